@@ -1,0 +1,1 @@
+"""Will this LoRa link work over this satellite pass, and why?"""

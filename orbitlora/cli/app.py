@@ -1,0 +1,104 @@
+"""The `orbitlora` command: its list of commands, and how every one of them ends."""
+
+import importlib
+import io
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from orbitlora import progress
+from orbitlora.cli import commands
+from orbitlora.cli.options import with_option_groups
+from orbitlora.errors import InputError, OrbitloraWarning
+from orbitlora.version import VERSION
+
+COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+
+_CLOSED_PIPE, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+# Typer has moved click's classes between releases; BadParameter's parent is the usage error.
+_UsageError: Any = typer.BadParameter.__mro__[1]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"orbitlora {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Will this LoRa link work over this satellite pass, and why?
+
+    Start with: orbitlora run norbi -o out
+    """
+
+
+def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback()(_root)
+    for name in names:
+        command = getattr(importlib.import_module(f"{commands.__name__}.{name}"), name)
+        app.command(name)(with_option_groups(command))
+    return app
+
+
+def invoke(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit code."""
+    arguments = list(arguments) or ["--help"]
+    app = build_app(arguments[:1] if arguments[0] in COMMANDS else COMMANDS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", OrbitloraWarning)
+            warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
+            code = typer.main.get_command(app).main(arguments, "orbitlora", standalone_mode=False)
+        sys.stdout.flush()
+    except InputError as error:
+        _tell("error", error)
+    except _UsageError as error:
+        path = error.ctx.command_path if error.ctx else "orbitlora"
+        _tell("error", f"{error.format_message()} See '{path} --help'.")
+    except MemoryError:
+        _tell("error", "out of memory. Ask for fewer hours, satellites, sites or samples.")
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _CLOSED_PIPE
+    except OSError as error:
+        _tell("error", f"{error.filename or 'the output'}: {error.strerror or error}.")
+    else:
+        return code or 0
+    return _BAD_INPUT
+
+
+def _tell(kind: str, message: object) -> None:
+    text = "".join(c if c.isprintable() or c == "\n" else " " for c in str(message))
+    print(f"{kind}: {text}", file=sys.stderr)
+
+
+def main() -> NoReturn:
+    # A kill then unwinds like Ctrl-C, and takes its scratch files with it.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    if sys.stderr.isatty():
+        from orbitlora.cli.progress_bar import progress_bar
+
+        progress.reporter.set(progress_bar)
+    code = invoke(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # already reported; keep Python from reporting it again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

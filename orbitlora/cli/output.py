@@ -1,0 +1,158 @@
+"""Prints a Dataset as rows, and saves and draws it on request."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from rich.cells import cell_len
+
+from orbitlora.cli.options import OutputOptions
+from orbitlora.io.atomic import write_files
+from orbitlora.io.netcdf import netcdf_bytes
+from orbitlora.variables import VARIABLES
+
+_ROWS_AT_A_TIME = 50_000
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Floats, integers, bools, times, or objects (text or lists). NaN and NaT are missing."""
+
+    name: str
+    values: np.ndarray
+    display: str = ".6g"
+
+
+def deliver(
+    dataset: xr.Dataset, columns: Sequence[Column], options: OutputOptions, plot: str
+) -> None:
+    """Save, draw with the function of `orbitlora.report` named `module.function`, and print."""
+    write_outputs(dataset, options.output, options.plot, plot)
+    print_rows(columns, options.format)
+
+
+def write_outputs(
+    dataset: xr.Dataset, output: Path | None, picture: Path | None, plot: str
+) -> None:
+    files = {output: netcdf_bytes(dataset)} if output else {}
+    if picture:
+        from importlib import import_module
+
+        from orbitlora.report.canvas import picture_bytes
+
+        module, function = plot.rsplit(".", 1)
+        draw = getattr(import_module(f"orbitlora.report.{module}"), function)
+        files[picture] = picture_bytes(lambda ax: draw(dataset, ax=ax), picture.suffix[1:].lower())
+    write_files(files)
+
+
+def columns_of(
+    dataset: xr.Dataset,
+    names: Sequence[str],
+    order: Sequence[str] = (),
+    where: xr.DataArray | None = None,
+) -> list[Column]:
+    """A row for each point of the named variables, with the dimensions in `order` outermost."""
+    variables = [dataset.variables[name] for name in names]
+    used = [*order, *(dim for variable in variables for dim in variable.dims)]
+    sizes = {dim: dataset.sizes[dim] for dim in used}
+    keep = True if where is None else where.variable.set_dims(sizes).values
+    keep = np.broadcast_to(keep, tuple(sizes.values()))
+    columns = []
+    for name, variable in zip(names, variables, strict=True):
+        definition = VARIABLES[name]
+        values = variable.set_dims(sizes).values[keep]
+        # A text label cannot share its dimension's name in NetCDF, but a column can.
+        heading = definition.column.removesuffix("_name")
+        columns.append(Column(heading, values, definition.display))
+    return columns
+
+
+def print_rows(columns: Sequence[Column], form: str) -> None:
+    {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](columns)
+
+
+def note(message: str) -> None:
+    """Say something that is not a row."""
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Users' text with no control character left to act on a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _plain(values: np.ndarray, time_unit: str | None = None) -> list[Any]:
+    if values.dtype.kind == "M":
+        if time_unit is None:
+            finer = (values != values.astype("datetime64[ms]")) & ~np.isnat(values)
+            time_unit = "us" if finer.any() else "ms"
+        texts = values.astype(f"datetime64[{time_unit}]").astype(str).tolist()
+        return [None if text == "NaT" else text + "Z" for text in texts]
+    if values.dtype.kind == "f":
+        return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+    return values.tolist()
+
+
+def _rows(columns: Sequence[Column]) -> Iterator[tuple[Any, ...]]:
+    for first in range(0, len(columns[0].values), _ROWS_AT_A_TIME):
+        chunk = [_plain(column.values[first : first + _ROWS_AT_A_TIME]) for column in columns]
+        yield from zip(*chunk, strict=True)
+
+
+def _print_json(columns: Sequence[Column]) -> None:
+    names = [column.name for column in columns]
+    sys.stdout.write("[")
+    for index, row in enumerate(_rows(columns)):
+        sys.stdout.write((",\n " if index else "") + json.dumps(dict(zip(names, row, strict=True))))
+    sys.stdout.write("]\n")
+
+
+def _print_csv(columns: Sequence[Column]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(column.name for column in columns)
+    writer.writerows([_csv_cell(value) for value in row] for row in _rows(columns))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # The quote keeps a spreadsheet from running the text. Coordinates cannot be run.
+        is_formula = value.lstrip(" ").startswith(_FORMULA_STARTS)
+        is_coordinates = value.count("-") <= 2 and not value.strip("-.,0123456789")
+        return "'" + value if is_formula and not is_coordinates else value
+    return _as_text(value) if isinstance(value, bool | list) else value
+
+
+def _as_text(value: Any, display: str = "") -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    if isinstance(value, str):
+        return printable(value)
+    return format(value, ".0f" if display == "d" and isinstance(value, float) else display)
+
+
+def _print_table(columns: Sequence[Column]) -> None:
+    padded = []
+    for column in columns:
+        cells = [column.name, *(_as_text(v, column.display) for v in _plain(column.values, "ms"))]
+        lengths = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
+        width = max(lengths)
+        is_number = column.values.dtype.kind in "fiu"
+        padded.append(
+            [
+                " " * (width - length) + cell if is_number else cell + " " * (width - length)
+                for cell, length in zip(cells, lengths, strict=True)
+            ]
+        )
+    sys.stdout.writelines("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))

@@ -1,0 +1,57 @@
+"""Files are written whole or not at all."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from orbitlora.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(*paths: PathLike) -> Iterator[list[Path]]:
+    """Yield a scratch file beside each path, and move them into place once all are written.
+
+    A full disk, a kill or Ctrl-C before that leaves the earlier files as they were. Missing
+    folders are made.
+    """
+    targets = [Path(os.path.realpath(Path(path).expanduser())) for path in paths]
+    try:
+        with ExitStack() as cleanup:
+            scratches = [_scratch_for(target, cleanup) for target in targets]
+            yield scratches
+            for scratch in scratches:
+                with scratch.open("rb+") as file:
+                    os.fsync(file.fileno())
+            for scratch, target in zip(scratches, targets, strict=True):
+                scratch.replace(target)
+    except OSError as error:
+        way_out = "Free some space" if error.errno == errno.ENOSPC else "Choose another path"
+        raise InputError(
+            f"{' and '.join(map(str, paths))}: cannot write: {error.strerror or error}. "
+            f"{way_out}; earlier files are unchanged."
+        ) from None
+
+
+def write_files(contents: dict[Path, bytes]) -> None:
+    with replacing(*contents) as scratches:
+        for scratch, content in zip(scratches, contents.values(), strict=True):
+            scratch.write_bytes(content)
+
+
+def _scratch_for(target: Path, cleanup: ExitStack) -> Path:
+    if target.exists() and not target.is_file():
+        raise OSError(errno.EISDIR, "a folder or a device has that name")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    cleanup.callback(_remove, scratch)
+    return scratch
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()

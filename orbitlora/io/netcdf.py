@@ -1,0 +1,88 @@
+"""Results as CF NetCDF files."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from orbitlora import limits
+from orbitlora.errors import InputError, located
+from orbitlora.io.atomic import PathLike, write_files
+from orbitlora.version import FORMAT_VERSION
+
+Results = xr.Dataset | xr.DataTree
+
+_COMPRESS_FROM_VALUES = 2000
+_TIME_ENCODING = {
+    "units": "microseconds since 1970-01-01",
+    "calendar": "proleptic_gregorian",
+    "dtype": "int64",
+}
+
+
+def save_results(results: Results, path: PathLike) -> None:
+    """Write the Dataset or DataTree of any study as NetCDF, whole or not at all."""
+    write_files({Path(path): netcdf_bytes(results)})
+
+
+def netcdf_bytes(results: Results) -> bytes:
+    """Built in memory, because HDF5 does not recover from a full disk."""
+    tree = results if isinstance(results, xr.DataTree) else xr.DataTree(results)
+    encoding = {
+        node.path: {
+            name: _encoding(variable, name in node.coords)
+            for name, variable in node.to_dataset(inherit=False).variables.items()
+        }
+        for node in tree.subtree
+    }
+    buffer: Any = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    return buffer.getvalue()
+
+
+def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
+    encoding: dict[str, Any] = {}
+    if variable.dtype.kind == "O":
+        return {"dtype": str}
+    if variable.dtype.kind == "M":
+        encoding |= _TIME_ENCODING | {"_FillValue": np.iinfo(np.int64).min}
+    if is_coordinate:
+        encoding["_FillValue"] = None
+    if variable.size >= _COMPRESS_FROM_VALUES:
+        encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
+    return encoding
+
+
+def open_results(path: PathLike) -> Any:
+    """Read a saved file into memory: a DataTree if it has groups, else a Dataset."""
+    file = Path(path).expanduser()
+    with located(str(path)):
+        if not file.is_file():
+            raise InputError("there is no such file. Check the path.")
+        try:
+            with xr.open_datatree(
+                file, engine="h5netcdf", decode_timedelta=False, phony_dims="access"
+            ) as tree:
+                _check_format(tree.attrs)
+                limits.RESULTS_FILE_BYTES.check(tree.nbytes)
+                tree.load()
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, RuntimeError):
+            raise InputError(
+                "this is not a NetCDF-4 file, or it is damaged. Give a file that orbitlora saved."
+            ) from None
+    return tree if tree.children else tree.to_dataset()
+
+
+def _check_format(attrs: dict[Any, Any]) -> None:
+    version = attrs.get("orbitlora_format")
+    if not isinstance(version, int | np.integer):
+        raise InputError("orbitlora did not save this file. Open it with xarray instead.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"the file has format version {version}, newer than the version {FORMAT_VERSION} "
+            "that this release reads. Upgrade orbitlora."
+        )

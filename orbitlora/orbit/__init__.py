@@ -1,0 +1,1 @@
+"""Elements, sites, orbit models, passes and windows. Knows no LoRa."""

@@ -1,0 +1,74 @@
+"""One set of SGP4 mean elements, whatever file it came from."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+
+from orbitlora.errors import InputError
+
+_SGP4_EPOCH = np.datetime64("1949-12-31", "us")
+_MINUTES_A_DAY = 1440.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElementSet:
+    """The mean elements of one satellite at one epoch, as a TLE or an OMM gives them.
+
+    `name` is None where the file has none. `bstar` is in inverse Earth radii. The derivatives
+    of the mean motion are not kept, since SGP4 does not use them.
+    """
+
+    name: str | None
+    norad_id: int
+    epoch: np.datetime64
+    mean_motion_rev_day: float
+    eccentricity: float
+    inclination_deg: float
+    ascending_node_deg: float
+    argument_of_perigee_deg: float
+    mean_anomaly_deg: float
+    bstar: float = 0.0
+
+    def __post_init__(self) -> None:
+        # Plain comparisons, since a catalogue builds tens of thousands of these. NaN fails them.
+        for what, value, low, high in (
+            ("mean motion", self.mean_motion_rev_day, 0.01, 20),
+            ("eccentricity", self.eccentricity, 0, 0.9999999),
+            ("inclination", self.inclination_deg, 0, 180),
+            ("ascending node", self.ascending_node_deg, -360, 360),
+            ("argument of perigee", self.argument_of_perigee_deg, -360, 360),
+            ("mean anomaly", self.mean_anomaly_deg, -360, 360),
+            ("drag term", self.bstar, -1000, 1000),
+            ("catalogue number", self.norad_id, 0, 999_999_999),
+        ):
+            if not low <= value <= high:
+                raise InputError(
+                    f"the {what} is {value}, outside {low} to {high}. Check the elements."
+                )
+
+    @property
+    def label(self) -> str:
+        """The name, or the catalogue number where there is none."""
+        return self.name or str(self.norad_id)
+
+
+def propagator(elements: ElementSet) -> Satrec:
+    satrec = Satrec()
+    satrec.sgp4init(
+        WGS72,
+        "i",
+        0,  # sgp4 refuses catalogue numbers above 339,999, and makes no use of them
+        (elements.epoch - _SGP4_EPOCH) / np.timedelta64(1, "D"),
+        elements.bstar,
+        0.0,
+        0.0,
+        elements.eccentricity,
+        math.radians(elements.argument_of_perigee_deg),
+        math.radians(elements.inclination_deg),
+        math.radians(elements.mean_anomaly_deg),
+        elements.mean_motion_rev_day * math.tau / _MINUTES_A_DAY,
+        math.radians(elements.ascending_node_deg),
+    )
+    return satrec

@@ -1,0 +1,1 @@
+"""Chirps, channel, correlation, error rates, frames and receivers. Knows no orbits."""

@@ -1,0 +1,90 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from orbitlora.cli.app import invoke
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+def skip_or_fail_in_ci(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        skip_or_fail_in_ci("the reference data is not at ../shared/data")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ORBITLORA_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+    def refused(self, *words):
+        """Exit 2, no output, and one error that holds every one of `words`."""
+        assert (self.code, self.out) == (2, ""), self.err
+        assert self.err.count("error: ") == 1, self.err
+        for word in words:
+            assert word in self.err
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = invoke([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def assert_cf_clean(tmp_path):
+    """Check a saved file with compliance-checker, each group as a file of its own."""
+    import xarray as xr
+    from compliance_checker.suite import CheckSuite
+
+    from orbitlora.io.netcdf import save_results
+
+    def check(path):
+        suite = CheckSuite()
+        suite.load_all_available_checkers()
+        with xr.open_datatree(path, decode_timedelta=False) as tree:
+            groups = [node.to_dataset().load() for node in tree.subtree]
+        for group in groups:
+            save_results(group, tmp_path / "group.nc")
+            with suite.load_dataset(str(tmp_path / "group.nc")) as file:
+                results, crashes = suite.run_all(file, ["cf:1.11"], skip_checks=[])["cf:1.11"]
+            errors = [r.msgs for r in results if r.weight == 3 and r.value[0] < r.value[1]]
+            assert (errors, crashes) == ([], {}), group.title
+
+    return check

@@ -1,0 +1,167 @@
+"""Two-line elements, with or without names, alone or among the prose of a bulletin."""
+
+import calendar
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from orbitlora.errors import InputError, quoted
+from orbitlora.io.elements.records import (
+    BadRecord,
+    ChecksumError,
+    Record,
+    catalogue_number,
+    satellite_name,
+)
+from orbitlora.io.tables import plain_digits
+from orbitlora.io.text import numbered_lines
+from orbitlora.orbit.elements import ElementSet
+
+_COLUMNS = 69
+_NAME_COLUMNS = 24
+_LONGEST_NAME = 80
+_MICROSECONDS_IN_LAST_DIGIT = 864  # of the epoch, which has eight decimals of a day
+_SGP4_XP = "4"
+
+_DATA_LINE = re.compile(r"^[^\S\n]{0,80}[12][ \t](?=.{0,40}\d\.\d{4})", re.MULTILINE)
+_NOT_A_NAME = re.compile(r"#|```|</?pre>$|[-=*_]{3,}$", re.IGNORECASE)
+_DRAG = r"([ +-]?)(\d{5})([ +-]\d\d?)"
+_ANGLE = r"([ \d]{2}\d\.\d{4})"
+# Each line has two patterns with the same groups: in its columns, and with any spacing. The
+# second insists on every field's full count of digits, so that fields cannot run together.
+_LAYOUTS = {
+    "1": (
+        rf"1 (.{{5}}). .{{8}} (\d\d)([ \d]{{2}}\d)\.(\d{{8}}) .{{10}} .{{8}} "
+        rf"(?:{_DRAG}| {{8}}) (.)",
+        r"1 (\w{1,5}?)[A-Z]? (?:\S{1,8} ){0,3}?(\d\d) ?(\d{1,3})\.(\d{8}) [+-]?0?\.\d{8} "
+        rf"[+-]?\d{{5}}[ +-]\d\d? {_DRAG} (\d) ",
+    ),
+    "2": (
+        rf"2 (.{{5}}) {_ANGLE} {_ANGLE} ([ \d]{{6}}\d) {_ANGLE} {_ANGLE} ([ \d]\d\.\d{{8}})",
+        r"2 (\w{1,5}) {0} {0} (\d{7}) {0} {0} (\d\d?\.\d{8})".replace("{0}", r"(\d{1,3}\.\d{4})"),
+    ),
+}
+_PATTERNS = {
+    kind: [re.compile(layout, re.ASCII) for layout in layouts] for kind, layouts in _LAYOUTS.items()
+}
+_WORTH = bytes(int(chr(c)) if chr(c) in "0123456789" else chr(c) == "-" for c in range(256))
+
+
+def holds_tles(text: str) -> bool:
+    return bool(_DATA_LINE.search(text))
+
+
+def read_tles(text: str, checksum: bool) -> Iterator[Record]:
+    above: tuple[int, str] | None = None
+    waiting: tuple[int, str, str | None] | None = None
+    for number, line in numbered_lines(text):
+        kind = line[0] if _DATA_LINE.match(line) else None
+        if waiting and kind != "2":
+            yield _lone_line(*waiting)
+        if kind == "2" and waiting:
+            yield read_tle(waiting[2], (waiting[0], waiting[1]), (number, line), checksum)
+        elif kind == "2":
+            yield _lone_line(number, line, None)
+        waiting = (number, line, _name_above(above, number)) if kind == "1" else None
+        above = None if kind else (number, line)
+    if waiting:
+        yield _lone_line(*waiting)
+
+
+def _name_above(above: tuple[int, str] | None, first_line: int) -> str | None:
+    if above is None:
+        return None
+    number, text = above
+    longest = _LONGEST_NAME if number == first_line - 1 else _NAME_COLUMNS + 2
+    return None if len(text) > longest or _NOT_A_NAME.match(text) else text
+
+
+def _lone_line(number: int, line: str, name: str | None) -> BadRecord:
+    missing = "2 does not follow" if line[0] == "1" else "1 does not come before"
+    error = InputError(f"a whole TLE line {missing} this line {line[0]}. Copy both lines again.")
+    return BadRecord(number, error, _bare_name(name), _id_of(line))
+
+
+def _bare_name(name: str | None) -> str | None:
+    return satellite_name(name.strip().removeprefix("0 ")) if name else None
+
+
+def _id_of(line: str) -> int | None:
+    match = re.match(r"[12]\s+([A-Za-z]?\d+)", line)
+    return catalogue_number(match[1]) if match else None
+
+
+def read_tle(
+    name: str | None, first: tuple[int, str], second: tuple[int, str], checksum: bool
+) -> Record:
+    """One set from its two lines, each given with its line number in the file."""
+    name = _bare_name(name)
+    at = first[0]
+    try:
+        first_id, year, day, fraction, sign, drag, power, theory = _fields("1", first[1], checksum)
+        if theory == _SGP4_XP:
+            raise InputError("these are SGP4-XP elements (type 4). Get ordinary SGP4 ones.")
+        epoch = _epoch(int(year), _whole(day), int(fraction))
+        at = second[0]
+        second_id, *numbers = _fields("2", second[1], checksum)
+        norad_id = catalogue_number(first_id)
+        if norad_id is None or norad_id != catalogue_number(second_id):
+            raise InputError(
+                f"the two lines have the catalogue numbers {quoted(first_id)} and "
+                f"{quoted(second_id)}. Give both the same valid one."
+            )
+        inclination, node, eccentricity, perigee, anomaly, motion = (
+            number.replace(" ", "0") for number in numbers
+        )
+        return ElementSet(
+            name=name,
+            norad_id=norad_id,
+            epoch=epoch,
+            mean_motion_rev_day=float(motion),
+            eccentricity=float("." + eccentricity),
+            inclination_deg=float(inclination),
+            ascending_node_deg=float(node),
+            argument_of_perigee_deg=float(perigee),
+            mean_anomaly_deg=float(anomaly),
+            bstar=float(f"{sign}.{drag}e{power.strip()}") if drag else 0.0,
+        )
+    except InputError as error:
+        return BadRecord(at, error.with_traceback(None), name, _id_of(first[1]))
+
+
+def _whole(padded: str) -> int:
+    return int(padded.replace(" ", "0"))
+
+
+def _fields(kind: str, written: str, checksum: bool) -> tuple[str, ...]:
+    in_columns, spaced = _PATTERNS[kind]
+    line = plain_digits(written[:200]).strip().upper()
+    match = in_columns.match(line)
+    if match and line[_COLUMNS - 1 : _COLUMNS + 1].rstrip().isdigit():
+        line = line[:_COLUMNS]  # some tools add notes after the checksum
+    elif not match:
+        line = " ".join(line.split())
+        match = spaced.match(line)
+    if not match:
+        raise InputError(
+            f"{quoted(written)} is not laid out as line {kind} of a TLE. Copy it again."
+        )
+    if checksum:
+        total = sum(line[:-1].encode().translate(_WORTH)) % 10
+        if line[-1] != str(total):
+            short = f" (it has {len(line)} of {_COLUMNS} columns)" if len(line) < _COLUMNS else ""
+            raise ChecksumError(
+                f"the checksum is {line[-1]} but the line sums to {total}{short}. "
+                "Download the file again, or pass --no-checksum."
+            )
+    return match.groups()
+
+
+def _epoch(two_digit_year: int, day: int, hundred_millionths: int) -> np.datetime64:
+    year = two_digit_year + (1900 if two_digit_year >= 57 else 2000)
+    # Day 0, and one day past the year's end, both occur in published sets.
+    if day > 366 + calendar.isleap(year):
+        raise InputError(f"the epoch is on day {day} of {year}. Copy the line again.")
+    elapsed = ((day - 1) * 10**8 + hundred_millionths) * _MICROSECONDS_IN_LAST_DIGIT
+    return np.datetime64(str(year), "us") + np.timedelta64(elapsed, "us")

@@ -1,0 +1,160 @@
+"""The one place where users' bytes become text."""
+
+import codecs
+import os
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from orbitlora import limits
+from orbitlora.errors import InputError, OrbitloraWarning, located, nearest, quoted
+from orbitlora.io.atomic import PathLike
+
+_CHUNK_BYTES = 1 << 20
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_UNPACK = "is compressed. Unpack it first."
+_NOT_TEXT = {
+    b"\x1f\x8b": _UNPACK,
+    b"BZh91AY": _UNPACK,
+    b"\xfd7zXZ": _UNPACK,
+    b"\x28\xb5\x2f\xfd": _UNPACK,
+    b"PK\x03\x04": "is a zip archive or a spreadsheet. Unpack it, or save it as CSV.",
+    b"\xd0\xcf\x11\xe0": "is an Office document. Save it as CSV or plain text.",
+    b"{\\rtf": "is rich text (RTF). Save it as plain text.",
+    b"%PDF-": "is a PDF. Copy its text into a plain text file.",
+    b"\x89HDF": "is a NetCDF or HDF5 file. Give a text file here.",
+}
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,40}encoding=[\"']([\w-]{1,20})[\"']")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_STRAY_TO_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+}
+
+
+def read_text(path: PathLike, limit: limits.Limit = limits.TEXT_FILE_BYTES) -> str:
+    """A file or a pipe as text, with plain spaces and `\\n` line ends. Errors name the path."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quoted(path)} is not a path. Give the name of a file.")
+    with located(os.fspath(path)):
+        return decode(_read_bytes(Path(os.path.expanduser(path)), limit), os.fspath(path))  # noqa: PTH111
+
+
+def _read_bytes(path: Path, limit: limits.Limit) -> bytes:
+    try:
+        with path.open("rb") as file:
+            limit.check(os.fstat(file.fileno()).st_size)
+            content = bytearray()
+            while chunk := file.read(_CHUNK_BYTES):  # a pipe does not know its size
+                limit.check(len(content) + len(chunk))
+                content += chunk
+            return bytes(content)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"no such file. {_way_to_find(path)}") from None
+    except (OSError, ValueError) as error:
+        if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
+            raise InputError("this is a folder. Name a file in it.") from None
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read: {cause}. Check the path and its permissions.") from None
+
+
+def _way_to_find(path: Path) -> str:
+    if re.match("https?:", str(path)):
+        return "Download it first, or use 'orbitlora fetch' for CelesTrak."
+    try:
+        near = nearest(path.name, (other.name for other in path.parent.iterdir()))
+    except OSError:
+        near = []
+    return f"Did you mean {quoted(path.with_name(near[0]), 200)}?" if near else "Check the path."
+
+
+def decode(content: bytes, source: str) -> str:
+    """`source` names the content in the warning given when its code page has to be assumed."""
+    for signature, complaint in _NOT_TEXT.items():
+        if content.startswith(signature):
+            raise InputError(f"the file {complaint}")
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
+    except (UnicodeError, LookupError):
+        raise InputError(
+            f"the file looks like {encoding} text but cannot be read as that. Save it as UTF-8."
+        ) from None
+    text = text.removesuffix("\x1a")  # DOS's end-of-file mark
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        raise InputError(
+            f"line {line_at(text, control.start())} holds the byte {ord(control[0]):#04x}, so the "
+            "file is binary or damaged. Give a plain text file."
+        )
+    if text.isascii():
+        return text
+    if _STRAY_BYTE.search(text):
+        text = _as_western(text, source)
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte of its digits and Latin letters.
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = _DECLARED.match(head)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def _as_western(text: str, source: str) -> str:
+    """Read the bytes that are not UTF-8 as Windows-1252. No file says which code page it has,
+    and a few names are too little to guess from; numbers are the same in all of them."""
+    letter = re.search("(?![\udca0\udcb0])[\udc80-\udcff]", text)  # no space or degree sign
+    western = text.translate(_STRAY_TO_WESTERN)
+    if letter:
+        at = letter.start()
+        start = max(western.rfind("\n", 0, at) + 1, at - 20)
+        sample = western[start : at + 20].partition("\n")[0]
+        warnings.warn(
+            f"{source}: line {line_at(text, at)} is not UTF-8, so it is read in the encoding "
+            f"Windows-1252, as {quoted(sample)}. If that is wrong, save the file as UTF-8.",
+            OrbitloraWarning,
+            stacklevel=2,
+        )
+    return western
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, stripped, each with its number."""
+    limits.TABLE_ROWS.check(text.count("\n"))
+    for number, line in enumerate(text.split("\n"), 1):
+        if stripped := line.strip():
+            yield number, stripped
+
+
+def gist(text: str) -> str:
+    """The first words of a reply or an HTML page, quoted for a message."""
+    head = text[:20_000]
+    if re.match(r"\s*<", head):
+        head = re.sub(r"(?is)<(script|style)\b.*?(?:</\1>|\Z)|<[^<>]*>", " ", head)
+    return quoted(" ".join(head.split()) or text.strip(), 300)

@@ -1,0 +1,1 @@
+"""Cross-correlation of two LoRa signals."""

@@ -1,0 +1,52 @@
+"""Exact symbol and bit error rates of the dechirp-and-FFT detector, in white noise."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitlora.phy.radio import Radio
+from orbitlora.phy.rician import decide
+from orbitlora.phy.spectrum import bin_powers
+from orbitlora.profile import Floats
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    ser: Floats
+    ber: Floats
+
+
+def error_rates(
+    radio: Radio,
+    snr_db: ArrayLike,
+    offset_hz: ArrayLike = 0.0,
+    rate_hz_s: ArrayLike = 0.0,
+    *,
+    forgiven_bins: Iterable[int] = (),
+) -> ErrorRates:
+    """Uncoded rates with no synchronisation, for arrays that broadcast. NaN gives NaN.
+
+    The noise is taken in the radio's bandwidth, and `offset_hz` holds at the start of the symbol.
+    A decision that lands `forgiven_bins` above the symbol (below, if negative) is no error.
+    """
+    given = np.array(np.broadcast_arrays(snr_db, offset_hz, rate_hz_s), float)
+    known = np.isfinite(given).all(axis=0)
+    snr, offset, rate = given[:, known]
+    energy = radio.chips * 10 ** (snr / 10)
+    costs = _wrong_bit_shares(radio)
+    costs[0, [bins % radio.chips for bins in forgiven_bins]] = 0
+    found = np.empty((len(energy), 2))
+    for rows, shares in bin_powers(radio, offset, rate):
+        decide(shares, energy[rows], costs, found[rows])
+    rates = np.full((2, *known.shape), np.nan)
+    rates[:, known] = found.T
+    return ErrorRates(*rates)
+
+
+def _wrong_bit_shares(radio: Radio) -> Floats:
+    """The share of bits that differ between k and k + j, averaged over k, for each j."""
+    period = 2 << np.arange(radio.spreading_factor)[:, None]
+    lag = np.arange(radio.chips) % period
+    return (2 * np.minimum(lag, period - lag) / period).mean(axis=0, keepdims=True)

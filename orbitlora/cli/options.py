@@ -69,10 +69,12 @@ class Format(StrEnum):
     json = "json"
 
 
-FormatOption = Annotated[
-    Format,
-    typer.Option("--format", case_sensitive=False, help="How to print.", rich_help_panel="Output"),
-]
+def format_option(more: str = "") -> Any:
+    help = f"How to print. {more}".strip()
+    return typer.Option("--format", case_sensitive=False, help=help, rich_help_panel="Output")
+
+
+FormatOption = Annotated[Format, format_option()]
 SaveOption = Annotated[
     Path | None, option("-o --output", "FILE.nc", "Also save the Dataset as NetCDF.", "Output")
 ]

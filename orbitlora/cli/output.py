@@ -79,6 +79,12 @@ def print_rows(columns: Sequence[Column], form: str) -> None:
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](columns)
 
 
+def print_file(text: str) -> None:
+    """Another program's format, whose encoding and line ends must not follow the machine's."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+
+
 def note(message: str) -> None:
     """Say something that is not a row."""
     print(printable(message), file=sys.stderr)

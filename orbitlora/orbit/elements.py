@@ -1,7 +1,9 @@
 """One set of SGP4 mean elements, whatever file it came from."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from sgp4.api import WGS72, Satrec
@@ -52,6 +54,25 @@ class ElementSet:
     def label(self) -> str:
         """The name, or the catalogue number where there is none."""
         return self.name or str(self.norad_id)
+
+
+def to_record(elements: ElementSet) -> dict[str, Any]:
+    """The elements as JSON can hold them."""
+    return vars(elements) | {"epoch": str(elements.epoch)}
+
+
+def from_record(record: dict[str, Any]) -> ElementSet:
+    return ElementSet(**record | {"epoch": np.datetime64(record["epoch"], "us")})
+
+
+def nearest_epochs(elements: Iterable[ElementSet], time: np.datetime64) -> list[ElementSet]:
+    """One set a catalogue number: the one whose epoch is nearest `time`."""
+    best: dict[int, ElementSet] = {}
+    for each in elements:
+        held = best.get(each.norad_id)
+        if held is None or abs(each.epoch - time) <= abs(held.epoch - time):
+            best[each.norad_id] = each
+    return list(best.values())
 
 
 def propagator(elements: ElementSet) -> Satrec:

@@ -1,0 +1,36 @@
+from enum import StrEnum
+from typing import Annotated
+
+from orbitlora.cli.options import PlotOption, SaveOption, check_output_names, format_option
+from orbitlora.cli.orbit_options import OrbitOptions
+
+
+class PassFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    ics = "ics"
+
+
+def passes(
+    orbit: OrbitOptions,
+    format: Annotated[PassFormat, format_option("ics is an iCalendar file.")] = PassFormat.table,
+    output: SaveOption = None,
+    plot: PlotOption = None,
+) -> None:
+    """List the passes of satellites over sites."""
+    from orbitlora.cli.output import columns_of, note, print_file, print_rows, write_outputs
+    from orbitlora.studies.passes import passes as study
+
+    check_output_names(output, plot)
+    dataset = study(**orbit.pass_arguments())
+    write_outputs(dataset, output, plot, "geometry.passes")
+    if format == PassFormat.ics:
+        from orbitlora.io.calendar import calendar_text
+
+        print_file(calendar_text(dataset))
+    else:
+        names = ("satellite_name", "norad_id", "site_name", "rise", "culmination", "set")
+        print_rows(columns_of(dataset, (*names, "max_elevation", "duration")), format)
+    if not dataset.sizes["pass"]:
+        note("No pass in this span. Try more --hours or a lower --min-elevation.")

@@ -1,0 +1,84 @@
+"""The options that name satellites, sites and a span."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from orbitlora.cli.options import NoChecksumOption, number, option
+from orbitlora.errors import InputError, located
+
+if TYPE_CHECKING:
+    from orbitlora.orbit.elements import ElementSet
+    from orbitlora.orbit.site import Site
+
+FrequencyOption = Annotated[str, option("--frequency", "HZ", "Carrier, such as 436.7MHz.")]
+
+
+@dataclass(frozen=True)
+class OrbitOptions:
+    tle: Annotated[
+        Path | None,
+        option("--tle", "FILE", "Elements in any form. Default: fetched, else bundled.", "Orbit"),
+    ] = None
+    sat: Annotated[
+        list[str] | None,
+        option("--sat", "NAME|ID", "A satellite; repeat for more. Default: all.", "Orbit"),
+    ] = None
+    site: Annotated[
+        list[str] | None,
+        option(
+            "--site",
+            "LAT,LON[,ALT_M]",
+            "A site, a Maidenhead locator or a CSV file of sites; repeat for more.",
+            "Orbit",
+        ),
+    ] = None
+    start: Annotated[
+        str | None, option("--start", "TIME", "ISO 8601; UTC if no offset. Default: now.", "Orbit")
+    ] = None
+    hours: Annotated[str, option("--hours", "H", "Length of the span.", "Orbit")] = "24"
+    min_elevation: Annotated[str, option("--min-elevation", "DEG", "The mask.", "Orbit")] = "10"
+    max_elevation: Annotated[
+        str, option("--max-elevation", "DEG", "Above this a site is blind.", "Orbit")
+    ] = "90"
+    no_checksum: NoChecksumOption = False
+
+    def elements(self) -> "list[ElementSet]":
+        from orbitlora.io.elements import load_elements
+
+        return load_elements(self.tle, self.sat or None, checksum=not self.no_checksum)
+
+    def sites(self) -> "list[Site]":
+        from orbitlora.io.sites import load_sites, parse_site
+
+        if not self.site:
+            raise InputError("no site is given. Add --site LAT,LON, such as --site 54.85,83.10.")
+        sites = []
+        for text in self.site:
+            with located("--site"):
+                is_file = text.lower().endswith((".csv", ".tsv", ".txt"))
+                sites += load_sites(text) if is_file else [parse_site(text)]
+        return sites
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that the geometry studies share."""
+        from orbitlora.times import utc
+
+        with located("--start"):
+            start = utc(self.start or "now")
+        return {
+            "start": start,
+            "hours": number("--hours", self.hours, "h"),
+            "min_elevation_deg": number("--min-elevation", self.min_elevation, "deg"),
+            "max_elevation_deg": number("--max-elevation", self.max_elevation, "deg"),
+            "sites": self.sites(),
+            "orbit": self.elements(),
+        }
+
+    def pass_arguments(self) -> dict[str, Any]:
+        """`arguments`, for a study of whole passes, which the upper limit does not cut."""
+        from orbitlora.studies.geometry import check_elevation_limits
+
+        arguments = self.arguments()
+        check_elevation_limits(arguments["min_elevation_deg"], arguments.pop("max_elevation_deg"))
+        return arguments

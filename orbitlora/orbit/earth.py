@@ -1,0 +1,120 @@
+"""The Earth's shape and rotation, on arrays."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitlora.orbit.site import Site
+from orbitlora.profile import Floats
+
+# WGS72, which SGP4's elements are fitted to.
+GM_M3_S2 = 398_600.8e9
+EQUATORIAL_RADIUS_M = 6_378_135.0
+J2 = 0.001082616
+
+ROTATION_RAD_S = 7.2921158553e-5
+DAY_S = 86_400.0
+_UNIX_EPOCH_JD = 2_440_587.5
+
+
+@functools.cache
+def _timescale() -> Any:
+    from skyfield.api import load
+
+    return load.timescale(builtin=True)
+
+
+def julian_midnight(time: np.datetime64) -> tuple[float, float]:
+    """The Julian date of the UTC midnight before `time`, and the seconds since then."""
+    day = time.astype("datetime64[D]")
+    return _UNIX_EPOCH_JD + int(day.astype(int)), float((time - day) / np.timedelta64(1, "s"))
+
+
+@functools.lru_cache(maxsize=16)
+def _noon_angles(first_day: int, days: int) -> Floats:
+    from skyfield.sgp4lib import theta_GMST1982
+
+    noons = _timescale().utc(1970, 1, 1 + first_day + np.arange(days), 12)
+    return theta_GMST1982(noons.whole, noons.ut1_fraction)[0]
+
+
+def sidereal_angle(start: np.datetime64, time_s: Floats) -> Floats:
+    """Greenwich mean sidereal time in radians: the turn from TEME to Earth-fixed axes.
+
+    UT1 - UTC is held through each UTC day, in which it moves by under 2 ms, or 0.5 m of ground.
+    """
+    if time_s.size == 0:
+        return np.zeros_like(time_s)
+    midnight_jd, offset_s = julian_midnight(start)
+    since_midnight_s = time_s + offset_s
+    day = np.floor(since_midnight_s / DAY_S)
+    # Whole blocks of days, so that nearby requests share one look-up.
+    first = int(day.min()) // 32 * 32
+    days = (int(day.max()) - first) // 32 * 32 + 32
+    angles = _noon_angles(round(midnight_jd - _UNIX_EPOCH_JD) + first, days)
+    since_noon_s = since_midnight_s - (day + 0.5) * DAY_S
+    return angles[day.astype(np.intp) - first] + ROTATION_RAD_S * since_noon_s
+
+
+def site_frames(sites: Sequence[Site]) -> tuple[Floats, Floats]:
+    """`ground_frames` of some sites."""
+    return ground_frames(
+        [site.latitude_deg for site in sites],
+        [site.longitude_deg for site in sites],
+        [site.altitude_m for site in sites],
+    )
+
+
+def ground_frames(
+    latitude_deg: ArrayLike, longitude_deg: ArrayLike, altitude_m: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Earth-fixed WGS84 positions (xyz, site), and unit vectors (east/north/up, xyz, site)."""
+    from skyfield.toposlib import wgs84
+
+    place = wgs84.latlon(
+        np.asarray(latitude_deg, float),
+        np.asarray(longitude_deg, float),
+        np.asarray(altitude_m, float),
+    )
+    sin_lat, cos_lat = np.sin(place.latitude.radians), np.cos(place.latitude.radians)
+    sin_lon, cos_lon = np.sin(place.longitude.radians), np.cos(place.longitude.radians)
+    east = [-sin_lon, cos_lon, np.zeros_like(sin_lon)]
+    north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
+    up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+    return place.itrs_xyz.m, np.array([east, north, up])
+
+
+def central_angle_rad(first: Site, second: Site) -> float:
+    """The angle between two sites on a sphere, by the haversine."""
+    lat1, lat2 = math.radians(first.latitude_deg), math.radians(second.latitude_deg)
+    lon = math.radians(second.longitude_deg - first.longitude_deg)
+    haversine = (
+        math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin(lon / 2) ** 2
+    )
+    return 2 * math.asin(math.sqrt(min(haversine, 1.0)))
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The dot product of vectors whose first axis is xyz."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def fixed_acceleration(position: Floats, velocity: Floats) -> Floats:
+    """Gravity with J2, plus the centrifugal and Coriolis terms of the Earth-fixed frame."""
+    x, y, z = position
+    inverse_square = 1 / dot(position, position)
+    central = -GM_M3_S2 * inverse_square * np.sqrt(inverse_square)
+    oblate = 1.5 * J2 * EQUATORIAL_RADIUS_M**2 * inverse_square * central
+    gravity = central + oblate * (1 - 5 * z * z * inverse_square)
+    in_plane = gravity + ROTATION_RAD_S**2
+    return np.array(
+        [
+            in_plane * x + 2 * ROTATION_RAD_S * velocity[1],
+            in_plane * y - 2 * ROTATION_RAD_S * velocity[0],
+            (gravity + 2 * oblate) * z,
+        ]
+    )

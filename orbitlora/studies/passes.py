@@ -1,0 +1,63 @@
+"""When is each satellite in view?"""
+
+import numpy as np
+import xarray as xr
+
+from orbitlora.orbit.geometry import Geometry, Passes
+from orbitlora.studies.geometry import (
+    Orbit,
+    Sites,
+    check_elevation_limits,
+    inputs_of,
+    pass_coords,
+    resolve,
+    span_settings,
+)
+from orbitlora.studies.labelled import labelled
+from orbitlora.times import TimeLike, after
+
+
+def passes(
+    orbit: Orbit,
+    sites: Sites,
+    *,
+    start: TimeLike = "now",
+    hours: float = 24.0,
+    min_elevation_deg: float = 10.0,
+) -> xr.Dataset:
+    """Every pass of every satellite over every site, in order of time.
+
+    Parameters
+    ----------
+    orbit
+        Element sets, as `load_elements` returns them, or a `CircularOrbit`. Of several epochs of
+        one satellite, the nearest to `start` is used.
+    start
+        ISO 8601 text or a datetime; UTC unless it has an offset.
+
+    Returns
+    -------
+    xarray.Dataset
+        `rise`, `culmination`, `set`, `max_elevation` and `duration` along the dimension `pass`.
+        `rise` or `set` is NaT where the span cuts the pass.
+    """
+    check_elevation_limits(min_elevation_deg)
+    geometry = resolve(orbit, sites, start, hours)
+    dataset = passes_dataset(geometry, geometry.passes(min_elevation_deg))
+    return dataset.assign_attrs(inputs_of(geometry), min_elevation_deg=min_elevation_deg)
+
+
+def passes_dataset(geometry: Geometry, found: Passes) -> xr.Dataset:
+    found = found.in_time_order()
+    return labelled(
+        "Satellite passes",
+        {
+            "rise": ("pass", after(geometry.start, np.where(found.rises, found.start_s, np.nan))),
+            "culmination": ("pass", after(geometry.start, found.culmination_s)),
+            "set": ("pass", after(geometry.start, np.where(found.sets, found.end_s, np.nan))),
+            "max_elevation": ("pass", found.max_elevation_deg),
+            "duration": ("pass", found.end_s - found.start_s),
+        },
+        pass_coords(geometry, found),
+        **span_settings(geometry),
+    )

@@ -16,3 +16,7 @@ def bundled_folder(name: str) -> Path:
 
 def cache_folder() -> Path:
     return Path(os.environ.get("ORBITLORA_CACHE") or platformdirs.user_cache_dir("orbitlora"))
+
+
+def bundled_scenarios() -> list[str]:
+    return sorted(path.stem for path in bundled_folder("scenarios").glob("*.toml"))

@@ -1,0 +1,193 @@
+"""Scenarios: the settings of a study, together with everything that their files held."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orbitlora import limits
+from orbitlora.errors import InputError, located, nearest, quoted
+from orbitlora.io.atomic import PathLike
+from orbitlora.io.elements import load_elements
+from orbitlora.io.locations import bundled_folder, bundled_scenarios
+from orbitlora.io.scenario.settings import MeasuredOrbit, Settings, Sgp4Orbit
+from orbitlora.io.scenario.toml_text import parse_toml
+from orbitlora.io.scenario.validation import validated
+from orbitlora.io.sites import SiteArrays, load_site_arrays
+from orbitlora.io.text import read_text
+from orbitlora.orbit.elements import ElementSet, from_record, to_record
+from orbitlora.orbit.measured_curve import MeasuredCurve
+from orbitlora.orbit.site import Site
+
+
+class Scenario:
+    """A checked scenario. Get one from `load_scenario`, and vary it with `replace`.
+
+    Its files are read when it is made and travel with it, to a saved result or to a worker on
+    another machine.
+    """
+
+    def __init__(
+        self, settings: Settings, folder: Path, inputs: dict[str, Any], checksum: bool = True
+    ) -> None:
+        self.settings = settings
+        self._folder, self._known, self._checksum = folder, inputs, checksum
+        self._used: dict[str, Any] = {}
+        orbit = settings.orbit
+        self.elements: list[ElementSet] = []
+        self.predictor_elements: list[ElementSet] = []
+        if isinstance(orbit, Sgp4Orbit):
+            self.elements = self._elements("orbit", orbit.elements, orbit.satellites)
+        if old := settings.compensation.elements:
+            if not self.elements:
+                raise InputError(
+                    'compensation.elements needs an orbit of model = "sgp4". Remove it.'
+                )
+            numbers = sorted({each.norad_id for each in self.elements})
+            self.predictor_elements = self._elements("compensation", old, numbers)
+        self.curve = self._curve(orbit.file) if isinstance(orbit, MeasuredOrbit) else None
+        self.sites: list[Site] = [table.site() for table in settings.sites]
+        if settings.sites_file:
+            listed = self._site_list("sites_file", settings.sites_file)
+            self.sites += map(listed.site, range(len(listed)))
+        devices_file = settings.devices and settings.devices.file
+        self.listed_devices = (
+            self._site_list("devices.file", devices_file) if devices_file else None
+        )
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with other values for dotted keys, such as `{"radio.spreading_factor": 9}`.
+
+        A key may name a whole table (`"orbit"`) or one site (`"sites.1.latitude_deg"`).
+        """
+        tables = self.settings.model_dump(mode="json", exclude_none=True)
+        for key, value in changes.items():
+            _assign(
+                tables, key, value.tolist() if isinstance(value, np.ndarray | np.number) else value
+            )
+        return Scenario(validated(tables), self._folder, self._known, self._checksum)
+
+    def attributes(self, *variants: "Scenario") -> dict[str, str]:
+        """All that is needed to make this scenario, and `variants` of it, again with no file."""
+        inputs = {key: value for each in (self, *variants) for key, value in each._used.items()}
+        return {
+            "scenario": self.settings.model_dump_json(exclude_none=True),
+            "scenario_inputs": json.dumps(inputs),
+        }
+
+    @staticmethod
+    def from_attributes(attrs: Mapping[Any, Any]) -> "Scenario":
+        if "scenario" not in attrs:
+            raise InputError("this file holds no scenario. Give one saved by run, plan or sweep.")
+        try:
+            tables, inputs = json.loads(attrs["scenario"]), json.loads(attrs["scenario_inputs"])
+            return Scenario(validated(tables), Path(), inputs)
+        except (KeyError, TypeError, json.JSONDecodeError, RecursionError):
+            raise InputError("the scenario in this file is damaged. Use the TOML file.") from None
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.settings.title!r}>"
+
+    def _input(self, key: str, request: list[Any], read: Callable[[], Any]) -> Any:
+        name = json.dumps(request)
+        if name not in self._known:
+            with located(key):
+                self._known[name] = read()
+        self._used[name] = self._known[name]
+        return self._used[name]
+
+    def _path(self, written: str) -> Path:
+        return self._folder / Path(written.replace("\\", "/")).expanduser()
+
+    def _elements(self, table: str, file: str | None, satellites: list[Any]) -> list[ElementSet]:
+        def read() -> list[dict[str, Any]]:
+            path = self._path(file) if file else None
+            if path and not path.exists():
+                path = next(
+                    (p for p in bundled_folder("tle_data").iterdir() if p.name == file), path
+                )
+            return [
+                to_record(each)
+                for each in load_elements(path, satellites or None, checksum=self._checksum)
+            ]
+
+        return [
+            from_record(each) for each in self._input(table, ["elements", file, satellites], read)
+        ]
+
+    def _curve(self, file: str) -> MeasuredCurve:
+        def read() -> dict[str, Any]:
+            from orbitlora.io.measurements import load_measurements
+
+            curve = load_measurements(self._path(file))
+            return {
+                "time": curve.time.astype(str).tolist(),
+                "frequency_hz": curve.frequency_hz.tolist(),
+            }
+
+        return MeasuredCurve(**self._input("orbit.file", ["curve", file], read))
+
+    def _site_list(self, key: str, file: str) -> SiteArrays:
+        def read() -> dict[str, Any]:
+            columns = vars(load_site_arrays(self._path(file)))
+            return {name: np.asarray(values).tolist() for name, values in columns.items()}
+
+        columns = self._input(key, ["sites", file], read)
+        return SiteArrays(**{n: v if n == "name" else np.array(v) for n, v in columns.items()})
+
+
+ScenarioLike = Scenario | PathLike
+
+
+def load_scenario(source: ScenarioLike, *, checksum: bool = True) -> Scenario:
+    """Read a TOML scenario, a bundled one by its name, or the one inside a saved `.nc` file.
+
+    Paths in a scenario are relative to it. `checksum=False` accepts TLEs with a wrong checksum.
+    """
+    if isinstance(source, Scenario):
+        return source
+    path = find_scenario(source)
+    if path.suffix.lower() in (".nc", ".nc4"):
+        from orbitlora.io.netcdf import open_results
+
+        attrs = open_results(path).attrs
+        with located(str(source)):
+            return Scenario.from_attributes(attrs)
+    text = read_text(path, limits.SCENARIO_BYTES)
+    with located(str(source)):
+        return Scenario(validated(parse_toml(text), text), path.parent, {}, checksum)
+
+
+def find_scenario(source: PathLike) -> Path:
+    path = Path(source).expanduser()
+    if path.exists() and not path.is_dir():
+        return path
+    bundled, name = bundled_scenarios(), str(source).lower()
+    if name in bundled:
+        return bundled_folder("scenarios") / f"{name}.toml"
+    if path.suffix or path.parent != Path():
+        return path
+    beside = [each.name for each in Path().glob("*.toml")]
+    near = "".join(f" Did you mean {each}?" for each in nearest(name, bundled + beside))
+    raise InputError(
+        f"{quoted(source)} is neither a file nor a bundled scenario.{near} "
+        f"The bundled ones are: {', '.join(bundled)}."
+    )
+
+
+def _assign(tables: dict[str, Any], key: str, value: Any) -> None:
+    holder: Any = tables
+    parts = key.lower().split(".")
+    for depth, part in enumerate(parts, 1):
+        is_index = isinstance(holder, list) and part.isdecimal() and int(part) < len(holder)
+        if not (is_index or isinstance(holder, dict)):
+            raise InputError(
+                f"{quoted(key)} is not a key: {'.'.join(parts[: depth - 1])} has no part {quoted(part)}. "
+                "The items of a list are numbered from 0, as in sites.0.latitude_deg."
+            )
+        if depth == len(parts):
+            holder[int(part) if is_index else part] = value
+        else:
+            holder = holder[int(part)] if is_index else holder.setdefault(part, {})

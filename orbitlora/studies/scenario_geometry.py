@@ -1,0 +1,38 @@
+"""The Geometry that a scenario describes."""
+
+import warnings
+
+from orbitlora.errors import InputError, OrbitloraWarning
+from orbitlora.io.scenario import Scenario
+from orbitlora.io.scenario.network import WalkerOrbit
+from orbitlora.io.scenario.settings import CircularOrbitTable
+from orbitlora.orbit.circular import CircularOrbit
+from orbitlora.orbit.geometry import Geometry
+from orbitlora.orbit.measured import MeasuredGeometry
+from orbitlora.studies.geometry import Orbit, resolve
+from orbitlora.times import utc
+
+
+def orbit_of(scenario: Scenario) -> Orbit:
+    table = scenario.settings.orbit
+    if isinstance(table, CircularOrbitTable):
+        return CircularOrbit(**table.model_dump(exclude={"model"}))
+    if isinstance(table, WalkerOrbit):
+        from orbitlora.orbit.walker import walker_elements
+
+        epoch = utc(scenario.settings.span.start)
+        return walker_elements(epoch=epoch, **table.model_dump(exclude={"model"}))
+    return scenario.elements
+
+
+def geometry_of(scenario: Scenario) -> Geometry:
+    """The scenario's orbit, seen from its sites."""
+    settings, sites = scenario.settings, scenario.sites
+    if not sites:
+        raise InputError("this study follows passes over sites. Add [[sites]] to the scenario.")
+    if scenario.curve is None:
+        return resolve(orbit_of(scenario), sites, settings.span.start, settings.span.hours)
+    if len(sites) > 1:
+        message = f"a measured curve belongs to one site, so only {sites[0].label} is used."
+        warnings.warn(message, OrbitloraWarning, stacklevel=3)
+    return MeasuredGeometry(scenario.curve, settings.radio.frequency_hz, sites[0])

@@ -1,6 +1,8 @@
 """UTC instants, held as `datetime64[us]`, and seconds counted from one of them."""
 
 import re
+import unicodedata
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -12,10 +14,17 @@ from orbitlora.errors import InputError, quoted
 TimeLike = str | date | datetime | np.datetime64
 
 _FIRST_YEAR, _LAST_YEAR = 1957, 2200
-_ZONE_WORD = re.compile(r"\s*(?:UTC|GMT)(?=$|[+-])")
-_SPACE_BEFORE_ZONE = re.compile(r"\s+(?=Z$|[+-]\d\d(?::?\d\d)?$)")
-_LEAP_SECOND = re.compile(r"(?<=\d\d:59:)60")
-_FRACTION_OF_HOUR_OR_MINUTE = re.compile(r"(?<=[T ])(\d\d)(:?\d\d)?[.,](\d+)(?=$|[Z+-])")
+_ZONE_WORD = re.compile(r" ?(?:UTC|GMT)(?=$|[+-])")
+# isoparse takes any character between date and time, and would read the offset in 2026-11-11+02
+# as an hour. So the parts are found here, and it is left the calendar.
+_PARTS = re.compile(
+    r"(?P<date>\d{4}(?:-\d\d(?:-\d\d)?|\d{4}|-?\d{3}|-?W\d\d(?:-?\d)?)?)"
+    r"(?:(?P<separator>[T_ ])(?P<hour>\d\d|\d(?=:))(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?"
+    r"(?:[.,](?P<fraction>\d+))?)?"
+    r" ?(?:Z|(?P<sign>[+-])(?P<hours>\d\d|\d(?=:|$))(?::?(?P<minutes>[0-5]\d))?)?",
+    re.ASCII,
+)
+_YEAR_FIRST = re.compile(r"^(\d{4})([/.-])(\d\d?)\2(\d\d?)(?!\d)", re.ASCII)
 
 
 def utc(time: TimeLike) -> np.datetime64:
@@ -36,23 +45,38 @@ def utc(time: TimeLike) -> np.datetime64:
 
 
 def _parse(typed: str) -> datetime:
-    text = " ".join(typed.upper().replace("\N{MINUS SIGN}", "-").split())
+    text = unicodedata.normalize("NFKC", typed[:200]).upper().replace("\N{MINUS SIGN}", "-")
+    text = _ZONE_WORD.sub("", " ".join(text.split()))
     if text == "NOW":
         return datetime.now(UTC).replace(microsecond=0)
-    text = _SPACE_BEFORE_ZONE.sub("", _ZONE_WORD.sub("", text))
-    text, leap_seconds = _LEAP_SECOND.subn("59", text)
-    extra = timedelta(seconds=leap_seconds)
-    if fraction := _FRACTION_OF_HOUR_OR_MINUTE.search(text):
-        hour, minute, digits = fraction.groups()
-        extra += float(f"0.{digits}") * timedelta(minutes=1 if minute else 60)
-        text = text.replace(fraction[0], hour + (minute or ""))
-    try:
-        return isoparse(text) + extra
-    except (ValueError, OverflowError):
+    parts = _PARTS.fullmatch(_YEAR_FIRST.sub(lambda m: f"{m[1]}-{m[3]:0>2}-{m[4]:0>2}", text))
+    if parts and parts["separator"] == " " and not parts["minute"] and parts["fraction"]:
         raise InputError(
-            f"{quoted(typed)} is not an ISO 8601 time. Write it year first, "
-            "like 2026-11-11T06:30:00Z."
-        ) from None
+            f"{quoted(typed)} is ambiguous: minutes, or a fraction of an hour? "
+            "Write the time with a colon, like 06:30."
+        )
+    with suppress(ValueError, OverflowError):
+        if parts:
+            return isoparse(parts["date"]) + _time_of_day(parts)
+    raise InputError(
+        f"{quoted(typed)} is not an ISO 8601 time. Write it year first, like 2026-11-11T06:30:00Z."
+    )
+
+
+def _time_of_day(parts: re.Match[str]) -> timedelta:
+    """From the UTC midnight of the written date. A leap second runs into the next minute."""
+    hour, minute, second, hours, minutes = (
+        int(parts[name] or 0) for name in ("hour", "minute", "second", "hours", "minutes")
+    )
+    last_unit_s = 1 if parts["second"] else 60 if parts["minute"] else 3600
+    fraction_s = float(f"0.{parts['fraction'] or 0}") * last_unit_s
+    local = timedelta(hours=hour, minutes=minute, seconds=second + fraction_s)
+    # Without a time of day, 2026-11-11-06:30 is likelier a slip for one than an offset.
+    is_stray_offset = parts["sign"] == "-" and not parts["hour"]
+    is_past_midnight = hour >= 24 and local > timedelta(days=1)
+    if is_past_midnight or minute > 59 or second > 60 or hours > 23 or is_stray_offset:
+        raise ValueError
+    return local - timedelta(hours=hours, minutes=minutes) * (-1 if parts["sign"] == "-" else 1)
 
 
 def after(start: np.datetime64, seconds: ArrayLike) -> NDArray[np.datetime64]:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from decimal import Decimal
 
 from orbitlora import limits
 from orbitlora.errors import InputError, quoted
@@ -18,7 +19,9 @@ _UNPREFIXED = ("dB", "deg", "h", "ppm")
 def parse_number(text: str, unit: str = "") -> float:
     """A number in `unit`, with or without an SI prefix and the unit itself."""
     plain = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("_", "")
-    match = _NUMBER.fullmatch(plain.strip())
+    # Normalising would turn 10³ into 103.
+    is_plain = len(text) < 400 and not any(c.isdigit() and not c.isdecimal() for c in text)
+    match = _NUMBER.fullmatch(plain.strip()) if is_plain else None
     exponent = _exponent(match[3], unit) if match else None
     if match and exponent is not None:
         value = float(f"{match[1]}e{int(match[2] or 0) + exponent}")
@@ -43,6 +46,11 @@ def _exponent(suffix: str, unit: str) -> int | None:
 
 def parse_numbers(text: str, unit: str = "") -> list[float]:
     """A list such as `7,9`, whose items may be ranges `START:STOP[:STEP]` with both ends."""
+    if re.search(r"\d,0\d\d", text):
+        raise InputError(
+            f"{quoted(text)} is ambiguous: a comma separates the values of a list. "
+            "Write each number with no thousands separator, and with a decimal point."
+        )
     values: list[float] = []
     for item in text.split(","):
         parts = [parse_number(part, unit) for part in item.split(":")]
@@ -62,5 +70,7 @@ def _expand(typed: str, parts: list[float]) -> list[float]:
         )
     steps = (stop - start) / step
     limits.LIST_VALUES.check(steps + 1)
-    digits = 9 - math.floor(math.log10(abs(step)))
-    return [round(start + index * step, digits) for index in range(math.floor(steps + 1e-9) + 1)]
+    # In decimals, so that 0:1:0.1 holds 0.3 and not 0.30000000000000004.
+    first, last, stride = (Decimal(repr(value)) for value in (start, stop, step))
+    count = int((last - first) / stride + Decimal("1e-9")) + 1
+    return [float(first + index * stride) for index in range(count)]

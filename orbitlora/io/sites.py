@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -193,7 +192,7 @@ def _has_position(roles: Collection[str]) -> bool:
 def _names(table: Table) -> list[str]:
     for role in ("name", "place", "identifier"):
         if role in table.cells:
-            return [unicodedata.normalize("NFC", " ".join(n.split())) for n in table.cells[role]]
+            return [" ".join(name.split()) for name in table.cells[role]]
     return [""] * len(table.lines)
 
 

@@ -21,25 +21,26 @@ from orbitlora.orbit.elements import ElementSet
 _COLUMNS = 69
 _NAME_COLUMNS = 24
 _LONGEST_NAME = 80
-_MICROSECONDS_IN_LAST_DIGIT = 864  # of the epoch, which has eight decimals of a day
+_DAY_US = 86_400e6
 _SGP4_XP = "4"
 
 _DATA_LINE = re.compile(r"^[^\S\n]{0,80}[12][ \t](?=.{0,40}\d\.\d{4})", re.MULTILINE)
 _NOT_A_NAME = re.compile(r"#|```|</?pre>$|[-=*_]{3,}$", re.IGNORECASE)
 _DRAG = r"([ +-]?)(\d{5})([ +-]\d\d?)"
-_ANGLE = r"([ \d]{2}\d\.\d{4})"
+_ANGLE = r"([ \d.-]{8})"
+_SPACED_ANGLE = r"(\d{1,3}\.\d{3,5})"
 # Each line has two patterns with the same groups: in its columns, and with any spacing. The
-# second insists on every field's full count of digits, so that fields cannot run together.
+# second insists on each field's count of digits, so that fields cannot run together.
 _LAYOUTS = {
     "1": (
-        rf"1 (.{{5}}). .{{8}} (\d\d)([ \d]{{2}}\d)\.(\d{{8}}) .{{10}} .{{8}} "
-        rf"(?:{_DRAG}| {{8}}) (.)",
-        r"1 (\w{1,5}?)[A-Z]? (?:\S{1,8} ){0,3}?(\d\d) ?(\d{1,3})\.(\d{8}) [+-]?0?\.\d{8} "
+        rf"1 (.{{5}}). .{{8}} (\d\d)([ \d.]{{12}}) .{{10}} .{{8}} (?:{_DRAG}| {{8}}) (.)",
+        r"1 (\w{1,5}?)[A-Z]? (?:\S{1,8} ){0,3}?(\d\d) ?(\d{1,3}\.\d{8}) [+-]?0?\.\d{8} "
         rf"[+-]?\d{{5}}[ +-]\d\d? {_DRAG} (\d) ",
     ),
     "2": (
-        rf"2 (.{{5}}) {_ANGLE} {_ANGLE} ([ \d]{{6}}\d) {_ANGLE} {_ANGLE} ([ \d]\d\.\d{{8}})",
-        r"2 (\w{1,5}) {0} {0} (\d{7}) {0} {0} (\d\d?\.\d{8})".replace("{0}", r"(\d{1,3}\.\d{4})"),
+        rf"2 (.{{5}}) {_ANGLE} {_ANGLE} ([ \d]{{7}}) {_ANGLE} {_ANGLE} ([ \d]\d\.[ \d]{{8}})",
+        rf"2 (\w{{1,5}}) {_SPACED_ANGLE} {_SPACED_ANGLE} (\d{{7}}) {_SPACED_ANGLE} "
+        rf"{_SPACED_ANGLE} (\d\d?\.\d{{8}})",
     ),
 }
 _PATTERNS = {
@@ -99,10 +100,10 @@ def read_tle(
     name = _bare_name(name)
     at = first[0]
     try:
-        first_id, year, day, fraction, sign, drag, power, theory = _fields("1", first[1], checksum)
+        first_id, year, day, sign, drag, power, theory = _fields("1", first[1], checksum)
         if theory == _SGP4_XP:
             raise InputError("these are SGP4-XP elements (type 4). Get ordinary SGP4 ones.")
-        epoch = _epoch(int(year), _whole(day), int(fraction))
+        epoch = _epoch(int(year), _number(day))
         at = second[0]
         second_id, *numbers = _fields("2", second[1], checksum)
         norad_id = catalogue_number(first_id)
@@ -111,27 +112,29 @@ def read_tle(
                 f"the two lines have the catalogue numbers {quoted(first_id)} and "
                 f"{quoted(second_id)}. Give both the same valid one."
             )
-        inclination, node, eccentricity, perigee, anomaly, motion = (
-            number.replace(" ", "0") for number in numbers
-        )
+        numbers[2] = "." + numbers[2].replace(" ", "0")
+        inclination, node, eccentricity, perigee, anomaly, motion = map(_number, numbers)
         return ElementSet(
             name=name,
             norad_id=norad_id,
             epoch=epoch,
-            mean_motion_rev_day=float(motion),
-            eccentricity=float("." + eccentricity),
-            inclination_deg=float(inclination),
-            ascending_node_deg=float(node),
-            argument_of_perigee_deg=float(perigee),
-            mean_anomaly_deg=float(anomaly),
+            mean_motion_rev_day=motion,
+            eccentricity=eccentricity,
+            inclination_deg=inclination,
+            ascending_node_deg=node,
+            argument_of_perigee_deg=perigee,
+            mean_anomaly_deg=anomaly,
             bstar=float(f"{sign}.{drag}e{power.strip()}") if drag else 0.0,
         )
     except InputError as error:
         return BadRecord(at, error.with_traceback(None), name, _id_of(first[1]))
 
 
-def _whole(padded: str) -> int:
-    return int(padded.replace(" ", "0"))
+def _number(field: str) -> float:
+    try:
+        return float(field)
+    except ValueError:
+        raise InputError(f"the field {quoted(field)} is no number. Copy the line again.") from None
 
 
 def _fields(kind: str, written: str, checksum: bool) -> tuple[str, ...]:
@@ -158,10 +161,9 @@ def _fields(kind: str, written: str, checksum: bool) -> tuple[str, ...]:
     return match.groups()
 
 
-def _epoch(two_digit_year: int, day: int, hundred_millionths: int) -> np.datetime64:
+def _epoch(two_digit_year: int, day: float) -> np.datetime64:
     year = two_digit_year + (1900 if two_digit_year >= 57 else 2000)
     # Day 0, and one day past the year's end, both occur in published sets.
-    if day > 366 + calendar.isleap(year):
-        raise InputError(f"the epoch is on day {day} of {year}. Copy the line again.")
-    elapsed = ((day - 1) * 10**8 + hundred_millionths) * _MICROSECONDS_IN_LAST_DIGIT
-    return np.datetime64(str(year), "us") + np.timedelta64(elapsed, "us")
+    if day >= 367 + calendar.isleap(year):
+        raise InputError(f"the epoch is on day {day:.0f} of {year}. Copy the line again.")
+    return np.datetime64(str(year), "us") + np.timedelta64(round((day - 1) * _DAY_US), "us")

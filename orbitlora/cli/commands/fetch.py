@@ -1,0 +1,28 @@
+from typing import Annotated
+
+from orbitlora.cli.options import Format, FormatOption, SaveOption, check_output_names, option
+
+
+def fetch(
+    sat: Annotated[
+        list[str] | None,
+        option("--sat", "NAME|ID", "A number, part of a name, or a launch (2020-068); repeatable."),
+    ] = None,
+    group: Annotated[
+        str | None, option("--group", "NAME", "A CelesTrak group, such as cubesat or active.")
+    ] = None,
+    base_url: Annotated[
+        str | None,
+        option(
+            "--base-url", "URL", "The server. Default: ORBITLORA_CELESTRAK_URL, else CelesTrak."
+        ),
+    ] = None,
+    format: FormatOption = Format.table,
+    output: SaveOption = None,
+) -> None:
+    """Get current elements from CelesTrak, for the other commands to use."""
+    check_output_names(output, None)
+    from orbitlora.cli.element_rows import deliver_elements
+    from orbitlora.io import celestrak
+
+    deliver_elements(celestrak.fetch(sat, group=group, base_url=base_url), format, output)

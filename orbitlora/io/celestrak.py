@@ -1,0 +1,156 @@
+"""Elements from CelesTrak, through the user's cache. Nothing else uses the network."""
+
+import hashlib
+import http.client
+import os
+import re
+import time
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlencode, urlsplit
+
+from orbitlora import limits
+from orbitlora.errors import InputError, located, quoted
+from orbitlora.io.atomic import write_files
+from orbitlora.io.elements import (
+    Satellites,
+    fetched_folder,
+    load_elements,
+    names_wanted,
+    parse_records,
+    usable,
+    warn_of_bad_records,
+)
+from orbitlora.io.elements.records import catalogue_number
+from orbitlora.io.text import decode, gist
+from orbitlora.orbit.elements import ElementSet
+from orbitlora.version import VERSION
+
+URL_SETTING = "ORBITLORA_CELESTRAK_URL"
+FRESH_FOR_S = 2 * 3600
+TIMEOUT_S = 30.0
+
+_DEFAULT_URL = "https://celestrak.org"
+_LAUNCH = re.compile(r"(?:19|20)\d\d-\d{3}[A-Z]{0,3}")
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_CLOCK_SLACK_S = 60
+_SLOWEST_BYTES_S = 20_000
+
+
+def fetch(
+    satellites: Satellites = None, *, group: str | None = None, base_url: str | None = None
+) -> list[ElementSet]:
+    """Get current elements from CelesTrak, and keep them for `load_elements` to find.
+
+    A query answered in the last two hours is answered from the cache, as CelesTrak demands.
+    The first one that fails ends the work, is not tried again, and leaves its cached reply alone.
+
+    Parameters
+    ----------
+    satellites
+        A catalogue number, part of a name, a launch such as `2020-068`, or a list of them.
+    group
+        One of CelesTrak's groups, such as `cubesat` or `active`.
+    base_url
+        The server. By default `ORBITLORA_CELESTRAK_URL` from the environment, else CelesTrak.
+    """
+    queries = [_query_for(name) for name in names_wanted(satellites)]
+    if group is not None and str(group).strip():
+        queries.append(("GROUP", str(group).strip().lower()))
+    if not queries:
+        raise InputError("nothing to fetch. Name a satellite (--sat) or a group (--group).")
+    endpoint = _endpoint(base_url)
+    found = [each for query in dict.fromkeys(queries) for each in _answer(endpoint, *query)]
+    return list(dict.fromkeys(found))
+
+
+def _query_for(name: str) -> tuple[str, str]:
+    if (number := catalogue_number(name)) is not None:
+        return "CATNR", str(number)
+    return "INTDES" if _LAUNCH.fullmatch(name.upper()) else "NAME", name.upper()
+
+
+def _endpoint(base_url: str | None) -> str:
+    url = str((os.environ.get(URL_SETTING) or _DEFAULT_URL) if base_url is None else base_url)
+    url = url.strip().rstrip("/")
+    if not re.fullmatch(
+        r"(?i)https?://(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?(?:/[\w./~%-]*)?", url
+    ):
+        raise InputError(
+            f"the base URL {quoted(url)} is not a plain http or https address. "
+            f"Correct --base-url or {URL_SETTING}."
+        )
+    if url.endswith(".php"):
+        return url
+    return url.removesuffix("/NORAD/elements") + "/NORAD/elements/gp.php"
+
+
+def _answer(endpoint: str, kind: str, value: str) -> list[ElementSet]:
+    url = f"{endpoint}?{urlencode({kind: value, 'FORMAT': 'JSON'}, errors='replace')}"
+    readable = re.sub(r"[^a-z0-9]+", "-", f"{kind} {value}".lower())[:60].strip("-")
+    path = fetched_folder() / f"{readable}-{hashlib.sha256(url.encode()).hexdigest()[:10]}.json"
+    if _is_fresh(path):
+        with suppress(InputError):  # a damaged copy is fetched again
+            return load_elements(path)
+    with located(url):
+        text = _download(url)
+        with located("the reply"):
+            records = parse_records(text) if "No GP data found" not in text[:100] else []
+            found = usable(records) if records else []
+        if not found:
+            raise InputError(f"the server says {gist(text)}. Check the name or the number.")
+    warn_of_bad_records(records, url)
+    write_files({path: text.encode()})
+    return found
+
+
+def _is_fresh(path: Path) -> bool:
+    try:
+        return -_CLOCK_SLACK_S < time.time() - path.stat().st_mtime < FRESH_FOR_S
+    except OSError:
+        return False
+
+
+def _download(url: str) -> str:
+    # With only these handlers, urllib follows no redirect and hands over every status as it is.
+    opener = urllib.request.OpenerDirector()
+    opener.addheaders = [("User-Agent", f"orbitlora/{VERSION}")]
+    opener.add_handler(urllib.request.HTTPHandler())
+    opener.add_handler(urllib.request.HTTPSHandler())
+    try:
+        if urlsplit(url).hostname not in _LOOPBACK:
+            opener.add_handler(urllib.request.ProxyHandler())
+        with opener.open(url, timeout=TIMEOUT_S) as reply:
+            content = _read_reply(reply)
+    except InputError:
+        raise
+    except (OSError, http.client.HTTPException, ValueError, OverflowError) as error:
+        cause = getattr(error, "reason", error)
+        raise InputError(
+            f"the download failed ({quoted(cause, 200)}). Check the connection, "
+            "or give an element file with --tle."
+        ) from None
+    if reply.status != 200:
+        moved = reply.headers.get("Location")
+        said = f"moved to {moved}" if moved else content.decode(errors="replace") or reply.reason
+        raise InputError(
+            f"the server answered with status {reply.status}: {gist(said)}. Check the query; "
+            "if it is right, wait two hours, since CelesTrak blocks clients that keep asking."
+        )
+    return decode(content, url)
+
+
+def _read_reply(reply: http.client.HTTPResponse) -> bytes:
+    limits.TEXT_FILE_BYTES.check(reply.length or 0)
+    started = time.monotonic()
+    content = bytearray()
+    while chunk := reply.read1(1 << 16):
+        limits.TEXT_FILE_BYTES.check(len(content) + len(chunk))
+        content += chunk
+        # The socket's time-out never ends a trickle. A large group on a slow line gets its time.
+        if time.monotonic() - started > TIMEOUT_S + len(content) / _SLOWEST_BYTES_S:
+            raise TimeoutError("timed out")
+    if reply.length:
+        raise ConnectionError("the reply was cut short")
+    return bytes(content)

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbitlora import progress
+from orbitlora.phy.channel import Doppler, modelled
+from orbitlora.phy.chirp import chirp
+from orbitlora.phy.kernels import Integers, in_threads
 from orbitlora.phy.radio import Radio
 from orbitlora.phy.rician import decide
 from orbitlora.phy.spectrum import bin_powers
 from orbitlora.profile import Floats
+
+_SYMBOLS_AT_A_TIME = 32
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,37 @@ def error_rates(
     rates = np.full((2, *known.shape), np.nan)
     rates[:, known] = found.T
     return ErrorRates(*rates)
+
+
+def channel_error_rates(
+    radio: Radio, snr_db: ArrayLike, doppler: Doppler, channel: str = "exact"
+) -> ErrorRates:
+    """`error_rates` against SNR in any channel model.
+
+    With time dilation each symbol has a spectrum of its own, so this takes 2^SF integrals a point.
+    """
+    doppler = modelled(doppler, channel)
+    if doppler.frequency_hz is None:
+        return error_rates(radio, snr_db, doppler.shift_hz, doppler.rate_hz_s)
+    energies = radio.chips * 10 ** (np.ravel(snr_db) / 10)
+    reference, values = chirp(radio).conj(), np.arange(radio.chips)
+
+    def summed(symbols: Integers) -> Floats:
+        waves = chirp(radio, symbols, doppler=doppler, channel=channel)
+        samples = waves.shape[1]
+        shares = abs(np.fft.fft(waves * reference[:samples], radio.chips)) ** 2
+        costs = np.bitwise_count(symbols[:, None] ^ values) / np.float64(radio.spreading_factor)
+        rates = np.empty((len(energies), len(symbols), 2))
+        for energy, found in zip(energies * samples / radio.chips, rates, strict=True):
+            decide(shares, np.full(len(symbols), energy), costs, found)
+        return rates.sum(axis=1)
+
+    total = np.zeros((len(energies), 2))
+    with progress.task("integrating", radio.chips) as advance:
+        for rates in in_threads(summed, values.reshape(-1, _SYMBOLS_AT_A_TIME)):
+            total += rates
+            advance(_SYMBOLS_AT_A_TIME)
+    return ErrorRates(*(total.T / radio.chips).reshape(2, *np.shape(snr_db)))
 
 
 def _wrong_bit_shares(radio: Radio) -> Floats:

@@ -1,0 +1,96 @@
+"""The channel over one symbol, and the names of its models."""
+
+from dataclasses import dataclass
+
+from orbitlora.errors import InputError, check_choice, check_number
+from orbitlora.phy.radio import check_frequency
+from orbitlora.profile import RangeProfile
+
+CHANNELS = ("constant", "linear", "exact")
+
+_MOST_DILATION = 0.01
+
+
+def check_shift(value_hz: float) -> float:
+    return check_number("the frequency offset", value_hz, -1e8, 1e8, "Hz")
+
+
+@dataclass(frozen=True)
+class Doppler:
+    """What the path does to one symbol.
+
+    Parameters
+    ----------
+    shift_hz
+        Shift of the carrier at the start of the symbol, positive while the satellite approaches.
+    rate_hz_s
+        Its rate of change.
+    frequency_hz
+        The carrier. With it, time runs faster by shift / carrier, as on a real path.
+        Without it, only the frequency moves.
+
+    Functions that take a Doppler also take `channel`, the model that applies it: "constant"
+    keeps the shift alone, "linear" is the piecewise-linear Doppler of Deng, Benkhelifa and
+    Alouini, and "exact" is a delay that varies with time.
+    """
+
+    shift_hz: float = 0.0
+    rate_hz_s: float = 0.0
+    frequency_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        checked = {
+            "shift_hz": check_shift(self.shift_hz),
+            "rate_hz_s": check_number("the Doppler rate", self.rate_hz_s, -1e7, 1e7, "Hz/s"),
+        }
+        if self.frequency_hz is not None:
+            checked["frequency_hz"] = check_frequency(self.frequency_hz)
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
+
+    @classmethod
+    def from_profile(cls, profile: RangeProfile, frequency_hz: float, time_s: float) -> "Doppler":
+        """The channel of a symbol that starts at `time_s`, on the profile's own clock."""
+        check_frequency(frequency_hz)
+        check_number("the time", time_s, profile.time_s[0], profile.time_s[-1], "s")
+        instant = profile.at([time_s])
+        shift, rate = (
+            instant.doppler_shift_hz(frequency_hz),
+            instant.doppler_rate_hz_s(frequency_hz),
+        )
+        return cls(shift[0], rate[0], frequency_hz)
+
+
+STILL = Doppler()
+
+
+def check_channel(name: str) -> str:
+    return check_choice("the channel", name, CHANNELS)
+
+
+def modelled(doppler: Doppler, channel: str, offset_hz: float = 0.0) -> Doppler:
+    """What the model `channel` keeps of `doppler`, with `offset_hz` added to the shift."""
+    if not isinstance(doppler, Doppler):
+        raise InputError(f"the Doppler is a {type(doppler).__name__}. Give Doppler(shift_hz, …).")
+    shift_hz = doppler.shift_hz + check_shift(offset_hz)
+    if check_channel(channel) == "constant":
+        return Doppler(shift_hz)
+    return Doppler(shift_hz, doppler.rate_hz_s, doppler.frequency_hz)
+
+
+def later(doppler: Doppler, time_s: float) -> Doppler:
+    shift_hz = doppler.shift_hz + doppler.rate_hz_s * time_s
+    return Doppler(shift_hz, doppler.rate_hz_s, doppler.frequency_hz)
+
+
+def dilation(doppler: Doppler, span_s: float) -> tuple[float, float]:
+    """−v/c and its rate of change, for a signal that lasts `span_s`."""
+    if doppler.frequency_hz is None:
+        return 0.0, 0.0
+    largest_hz = abs(doppler.shift_hz) + abs(doppler.rate_hz_s) * span_s
+    if largest_hz > _MOST_DILATION * doppler.frequency_hz:
+        raise InputError(
+            f"the shift reaches {largest_hz:.6g} Hz, over {_MOST_DILATION:.0%} of the carrier of "
+            f"{doppler.frequency_hz:.6g} Hz, and no satellite is that fast. Check their units."
+        )
+    return doppler.shift_hz / doppler.frequency_hz, doppler.rate_hz_s / doppler.frequency_hz

@@ -32,6 +32,7 @@ def shared_data():
 def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ORBITLORA_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("ORBITLORA_CELESTRAK_URL", "off")
         yield
 
 

@@ -66,12 +66,15 @@ def from_record(record: dict[str, Any]) -> ElementSet:
 
 
 def nearest_epochs(elements: Iterable[ElementSet], time: np.datetime64) -> list[ElementSet]:
-    """One set a catalogue number: the one whose epoch is nearest `time`."""
-    best: dict[int, ElementSet] = {}
+    """One set a satellite: the one whose epoch is nearest `time`."""
+    best: dict[tuple[int, str | None], ElementSet] = {}
     for each in elements:
-        held = best.get(each.norad_id)
+        # Before launch, different satellites share placeholder numbers.
+        is_placeholder = each.norad_id == 0 or 99_000 <= each.norad_id <= 99_999
+        key = (each.norad_id, each.name if is_placeholder else None)
+        held = best.get(key)
         if held is None or abs(each.epoch - time) <= abs(held.epoch - time):
-            best[each.norad_id] = each
+            best[key] = each
     return list(best.values())
 
 

@@ -12,6 +12,7 @@ import xarray as xr
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from orbitlora.variables import VARIABLES
 
@@ -122,3 +123,22 @@ def picture_bytes(
     draw: Callable[[Axes], object], form: str, size_inches: tuple[float, float] = SIZE_INCHES
 ) -> bytes:
     return figure_bytes(lambda figure: draw(figure.add_subplot()), form, size_inches)
+
+
+def legend_below(ax: Axes, entries_of: Axes | None = None, columns: int = 4) -> None:
+    """Under the x label, where it can cover no curve."""
+    handles, labels = (entries_of or ax).get_legend_handles_labels()
+    fitting = int(
+        ax.figure.bbox.width / ax.figure.dpi * 13 // (max(map(len, labels), default=0) + 6)
+    )
+    below = ax.transAxes + ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
+    ax.legend(
+        handles,
+        labels,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=max(min(columns, fitting), 1),
+        columnspacing=1.2,
+        handlelength=1.6,
+    )

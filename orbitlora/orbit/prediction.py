@@ -1,0 +1,73 @@
+"""What a device believes the range to be: from its own elements, model and clock."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from orbitlora.errors import InputError
+from orbitlora.orbit.analytic import NoModelError, pass_model
+from orbitlora.orbit.elements import ElementSet, nearest_epochs
+from orbitlora.orbit.geometry import Geometry
+from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
+from orbitlora.profile import Floats, RangeProfile
+from orbitlora.times import after
+
+# The device's passes may be early or late, so they are looked for beyond the span and the mask.
+_MARGIN_S = 7200.0
+_MASK_DEG = -5.0
+
+
+class Predictor:
+    """`model` is "sgp4", "matched" or "paper". `elements`, if any, replace the true ones, and a
+    clock that is fast has a positive error. An orbit that is not SGP4's predicts itself."""
+
+    def __init__(
+        self, truth: Geometry, model: str, elements: Sequence[ElementSet], clock_error_s: float
+    ) -> None:
+        self._believed, self._model, self._ahead_s = truth, "sgp4", clock_error_s
+        if isinstance(truth, Sgp4Geometry):
+            held = {each.norad_id: each for each in nearest_epochs(elements, truth.start)}
+            self._believed = Sgp4Geometry(
+                [held.get(each.norad_id, each) for each in truth.elements],
+                truth.sites,
+                after(truth.start, -_MARGIN_S)[()],
+                truth.duration_s + 2 * _MARGIN_S,
+            )
+            self._model, self._ahead_s = model, clock_error_s + _MARGIN_S
+        if self._model != "sgp4":
+            self._passes = self._believed.passes(_MASK_DEG)
+
+    def doppler(
+        self, satellite: int, site: int, time_s: Floats, frequency_hz: float
+    ) -> tuple[Floats, Floats]:
+        """The predicted shift and rate; 0 where there is no prediction, as past a decay."""
+        predicted = np.zeros((2, len(time_s)))
+        for which, profile in self._profiles(satellite, site, time_s + self._ahead_s):
+            predicted[0, which] = profile.doppler_shift_hz(frequency_hz)
+            predicted[1, which] = profile.doppler_rate_hz_s(frequency_hz)
+        shift_hz, rate_hz_s = np.nan_to_num(predicted)
+        return shift_hz, rate_hz_s
+
+    def _profiles(
+        self, satellite: int, site: int, time_s: Floats
+    ) -> list[tuple[slice | np.ndarray, RangeProfile]]:
+        look = functools.partial(self._believed.look, satellite, site)
+        if self._model == "sgp4" or not isinstance(self._believed, Sgp4Geometry):
+            return [(slice(None), look(time_s).profile)]
+        own = self._passes.take((self._passes.satellite == satellite) & (self._passes.site == site))
+        nearest = np.searchsorted((own.culmination_s[:-1] + own.culmination_s[1:]) / 2, time_s)
+        elements = self._believed.elements[satellite]
+        profiles: list[tuple[slice | np.ndarray, RangeProfile]] = []
+        for index in np.unique(nearest) if len(own) else []:
+            try:
+                model = pass_model(
+                    self._model, elements, look, *self._believed.true_peak(own, index)
+                )
+            except NoModelError as reason:
+                raise InputError(
+                    f"compensation.predictor: the {self._model} model cannot describe "
+                    f'{elements.label}: {reason}. Use "sgp4".'
+                ) from None
+            profiles.append((nearest == index, model.profile(time_s[nearest == index])))
+        return profiles

@@ -1,0 +1,60 @@
+"""The examples in the docs run, and its tables match the code."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A block that names a file in its first line, as a comment, is saved under that name.
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"# ([\w-]+\.\w+)\n")
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def run_console(block, cli, folder):
+    for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        command, *shown = example.splitlines()
+        command, _, target = command.partition(" > ")
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "orbitlora"
+        outcome = cli(*arguments)
+        assert outcome.code == (2 if shown and shown[0].startswith("error:") else 0), outcome.err
+        if target:
+            (folder / target.strip()).write_text(outcome.out)
+        for part in (part for line in shown for part in line.split("...")):
+            assert squeezed(part) in squeezed(outcome.out + outcome.err), command
+
+
+def run_python(block, names, page):
+    if block.startswith(">>>"):
+        test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+        assert runner.run(test, clear_globs=False).failed == 0
+        names.update(test.globs)
+    else:
+        exec(compile(block, str(page), "exec"), names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page, cli, tmp_path):
+    text, names = page.read_text(), {}
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+    for language, block in BLOCK.findall(text):
+        if language == "console":
+            run_console(block, cli, tmp_path)
+        elif language == "python":
+            run_python(block, names, page)
+        elif name := FILE_NAME.match(block):
+            (tmp_path / name[1]).write_text(block)

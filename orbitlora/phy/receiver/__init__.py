@@ -1,0 +1,1 @@
+"""Receivers that find and decode frames from samples alone."""

@@ -1,0 +1,62 @@
+"""The tables and scratch arrays of one receiver."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orbitlora.phy.packet_waveform import Samples
+from orbitlora.phy.receiver.fft import FftPlan, fft_plan
+
+Powers = NDArray[np.float32]
+
+ZOOM_SPAN = 32
+"""Bins around its expected place in which a known symbol's tone is sought."""
+ZOOM = 4
+"""Points a bin in that search."""
+
+
+class Workspace(NamedTuple):
+    """`oversampling` is 1 or 2 samples a chip. `series` is described at `_chirp_series`."""
+
+    chips: int
+    oversampling: int
+    chip_plan: FftPlan
+    sample_plan: FftPlan
+    zoom_plan: FftPlan
+    downchirp: Samples
+    series: Samples
+    values: Samples
+    spectrum: Samples
+    powers: Powers
+
+
+def workspace(chips: int, oversampling: int) -> Workspace:
+    size = max(chips * oversampling, ZOOM_SPAN * ZOOM)
+    return Workspace(
+        chips,
+        oversampling,
+        fft_plan(chips),
+        fft_plan(chips * oversampling),
+        fft_plan(ZOOM_SPAN * ZOOM),
+        _upchirp(chips, 1).conj().astype(np.complex64),
+        _chirp_series(chips),
+        np.zeros(size, np.complex64),
+        np.zeros(size, np.complex64),
+        np.zeros(chips + 2, np.float32),
+    )
+
+
+@functools.cache
+def _upchirp(chips: int, oversampling: int) -> NDArray[np.complex128]:
+    u = np.arange(chips * oversampling) / oversampling
+    return np.exp(1j * np.pi * u * (u / chips - 1))
+
+
+@functools.cache
+def _chirp_series(chips: int) -> Samples:
+    """The conjugate Fourier series of the repeated upchirp: harmonics 0 to N−1, then −N to −1."""
+    chirp = _upchirp(chips, 8)
+    series = np.fft.fft(chirp).conj() / len(chirp)
+    return np.concatenate([series[:chips], series[-chips:]]).astype(np.complex64)

@@ -64,6 +64,10 @@ class Doppler:
 STILL = Doppler()
 
 
+def check_delay(value_s: float) -> float:
+    return check_number("the delay", value_s, -10, 10, "s")
+
+
 def check_channel(name: str) -> str:
     return check_choice("the channel", name, CHANNELS)
 

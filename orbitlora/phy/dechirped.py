@@ -8,7 +8,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from orbitlora.errors import check_number
-from orbitlora.phy.channel import STILL, Doppler, later, modelled
+from orbitlora.phy.channel import STILL, Doppler, check_delay, later, modelled
 from orbitlora.phy.chirp import alphabet, first_sample_from
 from orbitlora.phy.kernels import Integers
 from orbitlora.phy.radio import Radio, check_spreading_factor
@@ -19,6 +19,10 @@ _COSINE = tuple(np.float32((-(math.pi**2)) ** n / math.factorial(2 * n)) for n i
 _SINE = tuple(
     np.float32(math.pi * (-(math.pi**2)) ** n / math.factorial(2 * n + 1)) for n in range(6)
 )
+
+
+def check_sir(value_db: float) -> float:
+    return check_number("the SIR", value_db, -100, 100, "dB")
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,8 @@ class Interferer:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "spreading_factor", check_spreading_factor(self.spreading_factor))
-        check_number("the SIR", self.sir_db, -100, 100, "dB")
-        check_number("the delay", self.delay_s, -10, 10, "s")
+        check_sir(self.sir_db)
+        check_delay(self.delay_s)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitlora.errors import InputError, check_choice, check_number
-from orbitlora.phy.channel import STILL, Doppler, modelled
+from orbitlora.errors import InputError, check_choice
+from orbitlora.phy.channel import STILL, Doppler, check_delay, modelled
 from orbitlora.phy.chirp import alphabet, first_sample_from, sample_span
 from orbitlora.phy.radio import Radio
 from orbitlora.profile import Floats
@@ -67,10 +67,6 @@ class Pair:
 
 def check_domain(name: str) -> str:
     return check_choice("the domain", name, DOMAINS)
-
-
-def check_delay(value_s: float) -> float:
-    return check_number("the delay", value_s, -10, 10, "s")
 
 
 def pair_up(

@@ -19,7 +19,8 @@ _ZONE_WORD = re.compile(r" ?(?:UTC|GMT)(?=$|[+-])")
 # as an hour. So the parts are found here, and it is left the calendar.
 _PARTS = re.compile(
     r"(?P<date>\d{4}(?:-\d\d(?:-\d\d)?|\d{4}|-?\d{3}|-?W\d\d(?:-?\d)?)?)"
-    r"(?:(?P<separator>[T_ ])(?P<hour>\d\d|\d(?=:))(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?"
+    r"(?:(?<!^\d{4})(?<!^\d{4}-\d\d)"  # only a whole date takes a time
+    r"(?P<separator>[T_ ])(?P<hour>\d\d|\d(?=:))(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?"
     r"(?:[.,](?P<fraction>\d+))?)?"
     r" ?(?:Z|(?P<sign>[+-])(?P<hours>\d\d|\d(?=:|$))(?::?(?P<minutes>[0-5]\d))?)?",
     re.ASCII,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from orbitlora.times import after, iso, utc
+from orbitlora.times import iso, utc
 from orbitlora.version import VERSION
 
 _LINE_OCTETS = 75
@@ -37,10 +37,10 @@ def _events(passes: xr.Dataset) -> Iterator[str]:
     for name, norad_id, site, rise, peak, set_, elevation_deg, duration_s in zip(
         *(passes[name].values for name in names.split()), strict=True
     ):
-        start = rise
+        start, length = rise, np.timedelta64(round(duration_s * 1e6), "us")
         if np.isnat(rise):
-            start = span_start if np.isnat(set_) else after(set_, -duration_s)[()]
-        end = after(start, duration_s)[()] if np.isnat(set_) else set_
+            start = span_start if np.isnat(set_) else set_ - length
+        end = start + length if np.isnat(set_) else set_
         identity = f"{norad_id} {name} {site} {iso(peak, 'm')}".encode(errors="replace")
         story = (
             f"Catalogue number {norad_id}\n" * bool(norad_id)

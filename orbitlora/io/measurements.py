@@ -1,5 +1,6 @@
 """Measured frequency curves: tables with a time and a frequency column, and STRF's files."""
 
+import itertools
 import os
 import re
 import warnings
@@ -48,7 +49,8 @@ _LONGEST_UNHEADED_MJD_DAYS = 30
 _PLAIN_ISO = re.compile(r"20\d\d-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,6})?Z?", re.ASCII)
 _COUNT = re.compile(r"[+-]?\d[\d ,.]*(?:[eE][+-]?\d+)?")
 _UNIT_IN_CELL = re.compile(r"(?i) ?([kmg]?hz)$")
-_STRF_ROW = re.compile(r"\d{5}[.,]\d+[ \t]+\d[\d.,eE+]*(?:[ \t]|$)")
+_STRF_ROW = re.compile(r"(?:\d{5}[.,]\d+|\d[.,]\d+[eE]\+?0?4) \d")
+_FREQUENCY_IN_HZ = re.compile(r"\d{8}[.,]\d")
 _LOWEST_CARRIER_HZ = 1e6
 _SURELY_HERTZ = 2e7
 _WIDEST_SPREAD = 0.01  # Doppler moves a carrier by 0.004 % at most
@@ -99,24 +101,28 @@ def _has_curve(roles: Collection[str]) -> bool:
 def _strf_table(text: str) -> Table:
     """STRF writes MJD, frequency in Hz, flux and station number, with no header."""
     table = Table({"MJD": (), "frequency": ("hz",)}, {"MJD": [], "frequency": []}, [], " ", [])
-    stations = set()
+    stations, stray = set(), None
     for number, line in numbered_lines(text):
-        if _STRF_ROW.match(line):
-            mjd, frequency, *rest = line.split(maxsplit=5)
+        plain = plain_digits(line[:1000])
+        cells = re.findall(r'[^\s;",]+' if "." in plain else r'[^\s;"]+', plain)
+        is_title = not table.lines and not _FREQUENCY_IN_HZ.search(plain)
+        if _STRF_ROW.match(" ".join(cells)):
             table.lines.append(number)
-            table.cells["MJD"].append(mjd)
-            table.cells["frequency"].append(frequency)
-            stations.add(" ".join(rest[1:3]))
-        elif not line.startswith(("#", "```")) and (table.lines or line[0].isdigit()):
-            if not table.lines:
-                break
-            raise InputError(
-                f"line {number}: {quoted(line)} is not an MJD and a frequency. Correct it."
-            )
+            table.cells["MJD"].append(cells[0])
+            table.cells["frequency"].append(cells[1])
+            stations.add(" ".join(cells[3:5]))
+        elif cells and not is_title and not line.startswith(("#", "```")):
+            stray = stray or (number, line)
     if not table.lines:
         raise InputError(
-            f"no header names a time and a frequency column in {gist(text[:100])}. Put a line like "
-            "time,frequency_hz on top, over UTC times and the received frequency, carrier included."
+            f"no header names a time and a frequency column: the file says {gist(text[:100])}. "
+            "Put a line like time,frequency_hz on top, over UTC times and the received frequency, "
+            "carrier included."
+        )
+    if stray:
+        raise InputError(
+            f"line {stray[0]}: {quoted(stray[1])} is not an MJD and a frequency. "
+            "Correct or remove it."
         )
     if len(stations) > 1 or " " in min(stations):
         raise InputError(
@@ -129,10 +135,10 @@ def _strf_table(text: str) -> Table:
 def _times(table: Table) -> Times:
     role = next(role for role in _TIME_ROLES if role in table.cells)
     cells = [plain_digits(cell) for cell in table.cells[role]]
-    first = next((cell for cell in cells if not is_missing(cell)), "0")
-    if _COUNT.fullmatch(first):
+    sample = list(itertools.islice((cell for cell in cells if not is_missing(cell)), 5))
+    if 2 * sum(bool(_COUNT.fullmatch(cell)) for cell in sample) >= len(sample):
         return _counted_times(table, role)
-    if "date" in table.cells and re.match(r"\d\d?:", first):
+    if "date" in table.cells and re.match(r"\d\d?:", sample[0]):
         cells = [
             cell if is_missing(cell) else f"{day}T{'0' * (cell[1:2] == ':')}{cell}"
             for day, cell in zip(table.cells["date"], cells, strict=True)

@@ -31,17 +31,19 @@ _MARKS = str.maketrans({"º": "°", "˚": "°", "′": "'", "’": "'", "″": '
 _ROLES = {
     "latitude": "lat latitude",
     "longitude": "lon long lng longitude",
-    "altitude": "alt altitude height elev elevation asl amsl",
-    "locator": "locator grid gridsquare maidenhead qth qthlocator",
-    "name": "name label callsign",
-    "identifier": "id deveui eui",
+    "altitude": "alt altitude height elev elevation asl masl amsl hae",
+    "locator": "locator grid gridsquare maidenhead qthlocator",
 }
 _ROLE_OF_WORD = {word: role for role, words in _ROLES.items() for word in words.split()}
-_THINGS = {"site", "station", "device", "node", "gateway", "location", "place", "city"}
+_THINGS = ("site", "station", "device", "node", "gateway", "location", "place", "city")
+# A list may have several columns that could name a site. The earliest of these words wins.
+_NAMING = ("name", "label", "callsign", *_THINGS, "id", "deveui", "eui")
+_TOTALS = re.compile(r"(?i)(?:grand |sub)?totals?|sum|average|mean")
 _QUALIFIERS = {
     *_THINGS,
     *_METRES,
     *("deg", "degree", "degrees", "decimal", "dd", "wgs84", "gps", "geodetic", "square", "in"),
+    *("qth", "ellipsoid", "ellipsoidal"),
     *("metres", "meters", "above", "sea", "level", "msl", "rad", "radians"),
     *("n", "s", "e", "w", "north", "south", "east", "west"),
 }
@@ -163,13 +165,15 @@ def load_site_arrays(path: PathLike) -> SiteArrays:
         table = find_table(text, _role_of, _has_position)
         if table is None:
             raise InputError(
-                f"no header names a latitude and a longitude column, or a locator, in "
+                "no header names a latitude and a longitude column, or a locator: the file says "
                 f"{gist(text[:100])}. Put a line like name,latitude,longitude,altitude_m on top."
             )
         table.refuse_misfits()
         if not table.lines:
             raise InputError("there are no sites under the header. Add a row for each.")
         sites = SiteArrays(_names(table), *_positions(table), _altitudes(table))
+        if _TOTALS.fullmatch(sites.name[-1]):
+            raise InputError(f"line {table.lines[-1]}: this is a row of totals. Remove it.")
         # Site's checks are ranges, so the extremes stand for every row.
         for column in (sites.latitude_deg, sites.longitude_deg, sites.altitude_m):
             for row in (int(column.argmin()), int(column.argmax())):
@@ -179,10 +183,11 @@ def load_site_arrays(path: PathLike) -> SiteArrays:
 
 
 def _role_of(words: Words) -> str | None:
+    if words and set(words) <= set(_NAMING):
+        return " ".join(words)
     roles = {_ROLE_OF_WORD.get(word) for word in words if word not in _QUALIFIERS}
-    if not roles and _THINGS.intersection(words):
-        return "place"
-    return roles.pop() if len(roles) == 1 else None
+    is_mask = roles == {"altitude"} and any(word.startswith("deg") for word in words)
+    return roles.pop() if len(roles) == 1 and not is_mask else None
 
 
 def _has_position(roles: Collection[str]) -> bool:
@@ -190,10 +195,11 @@ def _has_position(roles: Collection[str]) -> bool:
 
 
 def _names(table: Table) -> list[str]:
-    for role in ("name", "place", "identifier"):
-        if role in table.cells:
-            return [" ".join(name.split()) for name in table.cells[role]]
-    return [""] * len(table.lines)
+    roles = [role for role in table.cells if role not in _ROLES]
+    if not roles:
+        return [""] * len(table.lines)
+    role = min(roles, key=lambda role: sorted(map(_NAMING.index, role.split())))
+    return [" ".join(name.split()) for name in table.cells[role]]
 
 
 def _positions(table: Table) -> tuple[Floats, Floats]:

@@ -1,7 +1,6 @@
 """Tables as spreadsheets and people save them. What could be read two ways is refused."""
 
 import csv
-import io
 import itertools
 import re
 import unicodedata
@@ -17,13 +16,18 @@ from orbitlora.profile import Floats
 
 Words = tuple[str, ...]
 
-_SEPARATORS = ",;\t| "
+_SEPARATORS = "\t;|, "  # rarest first, since a heading such as "Time, UTC" may hold the others
 _HEADER_WITHIN_LINES = 200
+_MOST_COLUMNS = 500
 _LONGEST_LINE = 100_000
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_COMMENT = re.compile(r"#|//|```")
-_NUMBERED_NAME = re.compile(r"#\d")
+# Neither a name such as #12 nor a spreadsheet's #N/A or #REF! starts a comment.
+_COMMENT = re.compile(r"#(?!\d+(?: |$)|N/A$|[A-Z/0]+[!?]$)|//|```")
+_UNIT_WORDS = {
+    *("hz", "khz", "mhz", "ghz", "s", "ms", "utc", "mjd", "jd", "unix", "iso", "8601", "d", "days"),
+    *("deg", "degree", "degrees", "n", "e", "m", "km", "ft", "feet", "rev", "day", "unit", "units"),
+}
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-"))
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
@@ -125,30 +129,35 @@ def find_table(
     `role_of` says what a heading means, or None for a column that is not wanted.
     """
     limits.TABLE_ROWS.check(text.count("\n") - _HEADER_WITHIN_LINES)
-    stream = io.StringIO(text)
-    for number in range(1, _HEADER_WITHIN_LINES + 1):
-        line = stream.readline(_LONGEST_LINE)
+    top = list(itertools.islice(_lines(text), _HEADER_WITHIN_LINES + 1))
+    for number, (line, below) in enumerate(itertools.pairwise([*top, ""]), 1):
         for separator in _SEPARATORS:
             header = _split_header(line, separator)
             roles = [role_of(words_of(heading)) for heading in header]
-            # A title can hold the same words as a header, but spaces part it into more of them.
-            is_prose = separator == " " and not _fits_next_row(stream, len(header))
+            # A title can hold the same words as a header, but has no row of its width below it.
+            is_prose = separator == " " and not _is_spaced_row(below, len(header))
             if is_enough({role for role in roles if role}) and not is_prose:
                 _refuse_twins(header, roles, number)
-                return _read_body(_rows(stream, separator, number), header, roles, separator)
+                return _read_body(_rows(text, separator, number), header, roles, separator)
     return None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """With their line ends, and cut at the longest allowed."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start : min(end, start + _LONGEST_LINE)]
+        start = end
 
 
 def _split_header(line: str, separator: str) -> list[str]:
     line = line.lstrip("#%").lstrip(" ").rstrip(" \n")
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])[:1000]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])[:_MOST_COLUMNS]
 
 
-def _fits_next_row(stream: io.StringIO, width: int) -> bool:
-    position = stream.tell()
-    row = stream.readline(_LONGEST_LINE)
-    stream.seek(position)
-    return bool(re.search(r"\d", row)) and len(_split_header(row, " ")) == width
+def _is_spaced_row(line: str, width: int) -> bool:
+    return bool(re.search(r"\d", line)) and len(_split_header(line, " ")) == width
 
 
 def _refuse_twins(header: list[str], roles: list[str | None], line: int) -> None:
@@ -160,9 +169,9 @@ def _refuse_twins(header: list[str], roles: list[str | None], line: int) -> None
             )
 
 
-def _rows(stream: io.StringIO, separator: str, above: int) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: str, separator: str, above: int) -> Iterator[tuple[int, list[str]]]:
     def bounded_lines() -> Iterator[str]:
-        while line := stream.readline(_LONGEST_LINE):
+        for line in itertools.islice(_lines(text), above, None):
             if len(line) == _LONGEST_LINE:
                 raise csv.Error(f"a row of {_LONGEST_LINE:,} characters or more")
             yield re.sub(r'" +(?=[,;\t|]|$)', '"', line) if '" ' in line else line
@@ -191,8 +200,7 @@ def _read_body(
     columns = [(table.cells[role].append, index) for role, index in places.items()]
     width = max(index for index, heading in enumerate(header) if heading.strip()) + 1
     for line, row in rows:
-        whole = "".join(row).strip()
-        if not whole or row == header or _is_comment(row[0], roles[0]):
+        if not "".join(row).strip() or row == header or _COMMENT.match(row[0]):
             continue
         if len(row) > len(header) and "".join(row[width:]).strip():
             complaint = (
@@ -202,7 +210,7 @@ def _read_body(
             table.misfits.append((line, complaint))
             continue
         row += [""] * (len(header) - len(row))
-        if not table.lines and not re.search(r"\d", whole) and _is_units(row, places):
+        if not table.lines and _is_units([row[index] for index in places.values()]):
             for role, index in places.items():
                 headings[role] += words_of(row[index])
             continue
@@ -212,11 +220,6 @@ def _read_body(
     return table
 
 
-def _is_comment(first_cell: str, first_role: str | None) -> bool:
-    if not _COMMENT.match(first_cell) or is_missing(first_cell):
-        return False
-    return not (first_role in ("name", None) and _NUMBERED_NAME.match(first_cell))
-
-
-def _is_units(row: list[str], places: dict[str, int]) -> bool:
-    return all(len(row[index]) < 16 for index in places.values())
+def _is_units(cells: list[str]) -> bool:
+    words = {word for cell in cells for word in words_of(cell.replace("°", " deg "))}
+    return bool(words) and words <= _UNIT_WORDS

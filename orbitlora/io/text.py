@@ -36,6 +36,8 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,40}encoding=[\"']([\w-]{1,20})[\"']")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]")
+# Composed a piece at a time, since normalising a long run of accents takes quadratic time.
+_NON_ASCII_RUN = re.compile("[A-Za-z]?[^\0-\x7f]{1,200}")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _STRAY_TO_WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
@@ -104,7 +106,8 @@ def decode(content: bytes, source: str) -> str:
         return text
     if _STRAY_BYTE.search(text):
         text = _as_western(text, source)
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text)))
+    text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
+    return _NON_ASCII_RUN.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -125,6 +128,11 @@ def _marked_encoding(content: bytes) -> str | None:
 def _as_western(text: str, source: str) -> str:
     """Read the bytes that are not UTF-8 as Windows-1252. No file says which code page it has,
     and a few names are too little to guess from; numbers are the same in all of them."""
+    if len(re.sub("[^\udc80-\udcff]+", "", text)) > len(
+        re.sub("[\0-\x7f\udc80-\udcff]+", "", text)
+    ):
+        # Mostly not UTF-8, so the pairs of bytes that passed for it did so by chance.
+        text = text.encode(errors="surrogateescape").decode("ascii", "surrogateescape")
     letter = re.search("(?![\udca0\udcb0])[\udc80-\udcff]", text)  # no space or degree sign
     western = text.translate(_STRAY_TO_WESTERN)
     if letter:
@@ -157,4 +165,4 @@ def gist(text: str) -> str:
     head = text[:20_000]
     if re.match(r"\s*<", head):
         head = re.sub(r"(?is)<(script|style)\b.*?(?:</\1>|\Z)|<[^<>]*>", " ", head)
-    return quoted(" ".join(head.split()) or text.strip(), 300)
+    return quoted(" ".join(head.split()) or text.strip(), 300) if text.strip() else "nothing"

@@ -15,7 +15,7 @@ from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
 from orbitlora.orbit.site import Site
 from orbitlora.studies.geometry import inputs_of, resolve, satellite_coords
 from orbitlora.studies.labelled import labelled
-from orbitlora.times import after, seconds_since
+from orbitlora.times import seconds_since
 
 _MOST_ROWS = 100
 _MOSTLY_IN_VIEW = 0.9
@@ -55,7 +55,7 @@ def fit(
     """
     _check(curve, site, unknowns=1 + bool(drift) + bool(time_offset))
     margin_s = 1 + MAX_OFFSET_S * bool(time_offset)
-    start = after(curve.time[0], -margin_s)[()]
+    start = curve.time[0] - np.timedelta64(round(margin_s), "s")
     time_s = seconds_since(start, curve.time)
     geometry = resolve(orbit, site, start, (time_s[-1] + margin_s) / 3600)
     if not isinstance(geometry, Sgp4Geometry):

@@ -85,9 +85,8 @@ def parse_records(text: str, checksum: bool = True) -> list[Record]:
             first = next(record for record in records if isinstance(record, BadRecord))
             raise InputError(f"over {_MOST_BAD_RECORDS:,} records are bad. The first is {first}")
     if not records:
-        content = f"it says {gist(text)}" if text.strip() else "it is empty"
         raise InputError(
-            f"there are no orbital elements in it: {content}. "
+            f"there are no orbital elements in it: it says {gist(text)}. "
             "Give TLEs, or OMM as JSON, CSV, XML or KVN."
         )
     return records

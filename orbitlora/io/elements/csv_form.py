@@ -1,6 +1,6 @@
 """OMM, or a TLE's lines, as the columns of a table."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from orbitlora.errors import InputError
 from orbitlora.io.elements.omm import key_of, read_fields
@@ -8,16 +8,13 @@ from orbitlora.io.elements.records import BadRecord, Record
 from orbitlora.io.tables import Words, find_table
 
 
-def read_csv(text: str, checksum: bool) -> list[Record]:
+def read_csv(text: str, checksum: bool) -> Iterator[Record]:
     """No records if no line is a header of elements."""
-    table = find_table(text, _role_of, _has_elements)
-    if table is None:
-        return []
-    rows = zip(table.lines, zip(*table.cells.values(), strict=True), strict=True)
-    return [
-        *(read_fields(dict(zip(table.cells, row, strict=True)), n, checksum) for n, row in rows),
-        *(BadRecord(line, InputError(complaint)) for line, complaint in table.misfits),
-    ]
+    if table := find_table(text, _role_of, _has_elements):
+        for line, *row in zip(table.lines, *table.cells.values(), strict=True):
+            yield read_fields(dict(zip(table.cells, row, strict=True)), line, checksum)
+        for line, complaint in table.misfits:
+            yield BadRecord(line, InputError(complaint))
 
 
 def _role_of(words: Words) -> str | None:

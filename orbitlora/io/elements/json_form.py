@@ -37,6 +37,8 @@ def read_json(text: str, checksum: bool) -> Iterator[Record]:
                 f"line {error.lineno}, column {error.colno}: the JSON is broken or cut short at "
                 f"{quoted(text[error.pos : error.pos + 30])} ({error.msg}). Download it again."
             ) from None
+        if not found and not isinstance(value, dict):
+            return
         records = list(_records_in(value))
         for fields in records:
             yield read_fields(fields, line, checksum)

@@ -1,8 +1,6 @@
 """Monte Carlo packets: random bytes through the channel and a receiver, judged by the bytes."""
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +14,7 @@ from orbitlora.phy.frame.layout import (
     frame_symbols,
     time_on_air_s,
 )
+from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.packet_synthesis import (
     OFFSET,
     RATE,
@@ -102,11 +101,8 @@ def simulate_packets(
         delivered[batch] = _run_batch(listener, senders, channels, random)
         return channels.shape[1]
 
-    with (
-        progress.task("Simulating packets", delivered.size) as advance,
-        ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 8)) as pool,
-    ):
-        for count in pool.map(run, range(0, delivered.size, size)):
+    with progress.task("Simulating packets", delivered.size) as advance:
+        for count in (map if threads == 1 else in_threads)(run, range(0, delivered.size, size)):
             advance(count)
     return delivered.reshape(columns[0].shape)
 

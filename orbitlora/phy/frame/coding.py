@@ -58,11 +58,19 @@ def decode_blocks(evidence: Evidence, blocks: Blocks, *, soft: bool) -> Bytes:
 
     Hard decisions at 4/5 and 4/6 can only detect an error, so there the parity is not used.
     """
-    width = 4 + blocks.parity
-    used = width if soft or blocks.parity > 2 else 4
-    by_block = evidence.reshape(blocks.count, width * blocks.rows)
-    by_codeword = by_block[:, _interleaver(blocks.rows, width)[:, :used]].reshape(-1, used)
-    return (by_codeword @ _codewords(blocks.parity).T[:used]).argmax(axis=1).astype(np.uint8)
+    used = 4 + blocks.parity if soft or blocks.parity > 2 else 4
+    scoring = _scoring(blocks.rows, blocks.parity, used)
+    scores = evidence.reshape(blocks.count, len(scoring)) @ scoring
+    return scores.reshape(-1, 16).argmax(axis=1).astype(np.uint8)
+
+
+@functools.cache
+def _scoring(rows: int, parity: int, used: int) -> Evidence:
+    """The matrix that takes a block's evidence to a score for each nibble in each of its rows."""
+    scoring = np.zeros(((4 + parity) * rows, rows, 16), np.float32)
+    places = _interleaver(rows, 4 + parity)[:, :used]
+    scoring[places, np.arange(rows)[:, None]] = _codewords(parity).T[:used]
+    return scoring.reshape(len(scoring), -1)
 
 
 @functools.cache

@@ -12,7 +12,7 @@ from orbitlora.phy.packet_kernels import cis, kernel, power, subroutine
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.receiver.detection import largest
 from orbitlora.phy.receiver.fft import fft
-from orbitlora.phy.receiver.models import MOST_DRIFT, MOST_SLIP
+from orbitlora.phy.receiver.models import MOST_SLIP
 from orbitlora.phy.receiver.track import (
     OFFSET,
     RATE,
@@ -21,33 +21,47 @@ from orbitlora.phy.receiver.track import (
     TRACK,
     follow,
     strip,
-    total_power,
 )
 from orbitlora.phy.receiver.workspace import ZOOM, ZOOM_SPAN, Powers, Workspace
 from orbitlora.profile import Floats
 
 POINTS = ZOOM * ZOOM_SPAN
-_DRIFT_STEPS = 16
-_REACH = 12 * ZOOM
+_REACH = POINTS // 2
 _MOST_PENALTY = 8.0
 
 
 @subroutine
-def _zoom(work: Workspace, row: Powers) -> None:
-    """The spectrum of `work.values` around 0, twice over, in units of its mean."""
+def _sum_blocks(work: Workspace) -> tuple[complex, float]:
+    """Sum `work.values` down to ZOOM_SPAN values in place. Returns their sum and their energy."""
     values, length = work.values, work.chips * work.oversampling // ZOOM_SPAN
+    total, energy = 0j, 1e-35
     for block in range(ZOOM_SPAN):
-        part = values[block * length : (block + 1) * length]
+        part = values[block * length :]
         real = imag = np.float32(0)
         for index in range(length):
             real += part[index].real
             imag += part[index].imag
         values[block] = complex(real, imag)
-    values[ZOOM_SPAN:POINTS] = 0
-    scale = np.float32(1 / (total_power(values[:ZOOM_SPAN]) + 1e-35))
-    fft(values, work.spectrum, work.zoom_plan)
+        total += values[block]
+        energy += power(values[block])
+    return total, energy
+
+
+@subroutine
+def _zoom(work: Workspace, row: Powers) -> None:
+    """The spectrum of `work.values` around 0, twice over, in units of its mean."""
+    scale, again = np.float32(1 / _sum_blocks(work)[1]), row[POINTS:]
+    work.values[ZOOM_SPAN:POINTS] = 0
+    fft(work.values, work.spectrum, work.zoom_plan)
     for index in range(POINTS):
-        row[index] = row[index + POINTS] = power(work.spectrum[index]) * scale
+        row[index] = again[index] = power(work.spectrum[index]) * scale
+
+
+@subroutine
+def _line_start(k: int, pilots: int, drift: float) -> int:
+    """Where in pilot k's spectrum the search begins. Drift is about the middle pilot of its kind."""
+    middle = 0.5 if k < 2 else (pilots + 1) / 2
+    return (int(np.rint(drift * (middle - k) * ZOOM)) - _REACH) % POINTS
 
 
 @kernel
@@ -56,35 +70,38 @@ def align(
     work: Workspace,
     pilots: Symbols,
     track: Floats,
+    drifts: Floats,
     drift_spread: float,
     spectra: Powers,
+    levels: Floats,
 ) -> float:
     """Move `track` onto the line that the pilots' tones lie on, and return their summed power.
 
-    A pilot's power is 1 for noise and at most ZOOM_SPAN. Drift is put down to the carrier, and
-    must earn its place against a normal prior of `drift_spread` bins a symbol.
+    Each one's power, in `levels`, is 1 for noise and at most ZOOM_SPAN.
+    Each of `drifts` is tried. Drift is
+    put down to the carrier, and must earn its place against a normal prior of `drift_spread`.
     """
     for k in range(len(pilots)):
         strip(samples, work, track, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0)
         _zoom(work, spectra[k])
-    up, down = spectra[-2, : 2 * _REACH + 1], spectra[-1, : 2 * _REACH + 1]
-    centre = (len(pilots) + 1) / 2
-    best = best_drift = up_tone = down_tone = 0.0
-    for step in range(-_DRIFT_STEPS, _DRIFT_STEPS + 1):
-        drift = step * MOST_DRIFT / _DRIFT_STEPS
+    up, down = spectra[-2, :POINTS], spectra[-1, :POINTS]
+    best, best_drift, best_up, best_down = -1e300, 0.0, 0, 0
+    for drift in drifts:
         up[:] = 0
         down[:] = 0
         for k in range(len(pilots)):
-            line, shift = (down, 0.5 - k) if k < 2 else (up, centre - k)
-            row = spectra[k, (int(np.rint(drift * shift * ZOOM)) - _REACH) % POINTS :]
+            line, row = down if k < 2 else up, spectra[k, _line_start(k, len(pilots), drift) :]
             for index in range(len(line)):
                 line[index] += row[index]
         high, low = largest(up), largest(down)
         penalty = min(((track[RATE] + drift) / drift_spread) ** 2 / 2, _MOST_PENALTY)
         if up[high] + down[low] - penalty > best:
-            best, best_drift = up[high] + down[low] - penalty, drift
-            up_tone = (high - _REACH) / ZOOM + drift * (centre - 1.5)
-            down_tone = (low - _REACH) / ZOOM - drift
+            best, best_drift, best_up, best_down = up[high] + down[low] - penalty, drift, high, low
+    for k in range(len(pilots)):
+        point = _line_start(k, len(pilots), best_drift) + (best_down if k < 2 else best_up)
+        levels[k] = spectra[k, point]
+    up_tone = (best_up - _REACH) / ZOOM + best_drift * (len(pilots) - 2) / 2
+    down_tone = (best_down - _REACH) / ZOOM - best_drift
     track[START] += (down_tone - up_tone) / 2
     track[OFFSET] += (down_tone + up_tone) / 2
     track[RATE] += best_drift
@@ -103,14 +120,13 @@ def settle(
     sums: Samples,
 ) -> None:
     """Start the filter from an aligned track and run it over the pilots, whose power goes into
-    `levels` in the units of `align`."""
-    track, count = state[TRACK], work.chips * work.oversampling
+    `levels` in the units of `align`, and whose complex amplitude goes into `sums`."""
+    track = state[TRACK]
     drift, noise = track[RATE], 0.0
-    row = work.powers
     for k in range(len(pilots)):
         strip(samples, work, track, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0)
-        energy = _block_sums(work.values, count // ZOOM_SPAN, sums[k:])
-        levels[k] = power(sums[k]) / (energy + 1e-35)
+        sums[k], energy = _sum_blocks(work)
+        levels[k] = power(sums[k]) / energy
         noise += max(energy - power(sums[k]) / ZOOM_SPAN, 0.0) / len(pilots)
 
     # Upchirps cannot tell a rising carrier from a fast clock, but their phases can: each is ahead
@@ -140,18 +156,3 @@ def settle(
         follow(samples, work, state, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0, noise)
         if k >= 4 and k + 1 < len(pilots):  # half a symbol on, the preamble wraps in the middle
             follow(samples, work, state, 0.5 - k, work.chips // 2, 1.0, 2 * noise)
-
-
-@subroutine
-def _block_sums(values: Samples, length: int, total: Samples) -> float:
-    energy, total[0] = 0.0, 0
-    for block in range(ZOOM_SPAN):
-        part = values[block * length : (block + 1) * length]
-        real = imag = np.float32(0)
-        for index in range(length):
-            real += part[index].real
-            imag += part[index].imag
-        values[block] = complex(real, imag)
-        total[0] += values[block]
-        energy += power(values[block])
-    return energy

@@ -1,6 +1,7 @@
 """From the samples of data symbols to evidence on their bits."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitlora.phy.frame.coding import Evidence, Symbols
 from orbitlora.phy.packet_kernels import cis, kernel, power, subroutine
@@ -40,15 +41,26 @@ def _correlate(samples: Samples, work: Workspace, track: Floats, t: float) -> fl
 
 
 @subroutine
-def _weigh_bits(powers: Powers, noise: float, evidence: Powers) -> None:
-    """For each bit, how far the best value with a 1 there stands above the best with a 0."""
-    for bit in range(len(evidence)):
-        mask, zero, one = np.int32(1 << bit), np.int32(0), np.int32(0)
-        for value in range(len(powers)):
-            level = np.float32(powers[value]).view(np.int32)  # orders as the float does, but faster
-            is_one = np.int32(np.int32(value) ^ np.int32(value) >> 1) & mask
-            one = max(one, level if is_one else np.int32(0))
-            zero = max(zero, np.int32(0) if is_one else level)
+def _weigh_bits(levels: NDArray[np.int32], noise: float, evidence: Powers) -> None:
+    """For each bit, how far the best value with a 1 there stands above the best with a 0.
+
+    `levels` holds the bits of the values' powers, which order as the powers do, and is destroyed.
+    Bit k of a Gray word is the XOR of the value's bits k and k + 1, so higher ones are folded away.
+    """
+    for bit in range(len(evidence) - 1, -1, -1):
+        size = 1 << bit
+        second = levels[size:]
+        zero = one = np.int32(0)
+        if bit == len(evidence) - 1:
+            for index in range(size):
+                zero, one = max(zero, levels[index]), max(one, second[index])
+        else:
+            third, fourth = levels[2 * size :], levels[3 * size :]
+            for index in range(size):
+                zero = max(zero, levels[index], fourth[index])
+                one = max(one, second[index], third[index])
+            for index in range(2 * size):
+                levels[index] = max(levels[index], third[index])
         margin = np.sqrt(np.int32(one).view(np.float32)) - np.sqrt(np.int32(zero).view(np.float32))
         evidence[bit] = margin / noise
 
@@ -85,12 +97,12 @@ def demodulate(
             rising = powers[(peak + 1) % chips] > powers[(peak - 1) % chips]
             value = (peak - 1 + (spacing - 1 + rising) // 2) // spacing % values
         else:
-            powers[chips] = powers[0]
-            for value in range(values):
-                powers[value] = powers[value * spacing + 1]
-            value = largest(powers[:values])
-            strongest = powers[value]
-            _weigh_bits(powers[:values], mean + 1e-35, evidence[index])
+            powers[chips] = powers[0]  # value v is sent as symbol v·spacing + 1
+            for value in range(1, values if spacing > 1 else 0):
+                powers[value + 1] = powers[value * spacing + 1]
+            value = largest(powers[1 : values + 1])
+            strongest = powers[value + 1]
+            _weigh_bits(work.power_bits[1:], mean + 1e-35, evidence[index])
         symbols[index] = (value * spacing + 1) % chips
         if tracked:
             wander(state, t)

@@ -123,6 +123,6 @@ def find_downchirps(
         row = largest(peaks)
         tone = largest(tones[row])
         candidate[0], candidate[1], candidate[2] = first + row * chips, tone, peaks[row]
-        for near in range(tone - 1, tone + 2):
+        for near in range(tone - 2, tone + 3):
             tones[row, near % chips] = 0
         peaks[row] = tones[row, largest(tones[row])]

@@ -27,18 +27,23 @@ def fft(values: Samples, spectrum: Samples, plan: FftPlan) -> None:
     In Pease's form every stage has the same long inner loop, so all of them vectorise.
     """
     twiddles, order = plan
-    half = len(order) // 2
-    source, target = values, spectrum
-    if len(twiddles) % 2:
-        for index in range(len(order)):
-            spectrum[index] = values[index]
-        source, target = spectrum, values
+    # The stages go to and fro between the two arrays, and must end in `values`.
+    odd = len(twiddles) % 2
+    for index in range(len(order) * odd):
+        spectrum[index] = values[index]
     for stage in range(len(twiddles)):
-        upper, twiddle = source[half:], twiddles[stage]
-        for index in range(half):
-            a, b = source[index], upper[index]
-            target[2 * index] = a + b
-            target[2 * index + 1] = (a - b) * twiddle[index]
-        source, target = target, source
+        if (stage + odd) % 2:
+            _butterflies(spectrum, values, twiddles[stage])
+        else:
+            _butterflies(values, spectrum, twiddles[stage])
     for index in range(len(order)):
         spectrum[index] = values[order[index]]
+
+
+@subroutine
+def _butterflies(source: Samples, target: Samples, twiddles: Samples) -> None:
+    upper = source[len(twiddles) :]
+    for index in range(len(twiddles)):
+        a, b = source[index], upper[index]
+        target[2 * index] = a + b
+        target[2 * index + 1] = (a - b) * twiddles[index]

@@ -1,30 +1,27 @@
 """From a recording's samples, at any rate, to the clean stream that a receiver works on."""
 
-import functools
-import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from numpy.typing import NDArray
 
 from orbitlora.errors import InputError
 from orbitlora.phy.packet_kernels import cis, kernel, subroutine
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.radio import Radio
+from orbitlora.phy.receiver.resampling import resampled
 from orbitlora.profile import Floats
 
 Tuning = Callable[[Floats], Floats]
 """The signal's distance in Hz from the centre of the recording, against time in seconds."""
 
-BLOCK_SAMPLES = 1 << 18
+BLOCK_SAMPLES = 1 << 17
 
 _MOST_RATIO = 20_000
 _SAME_RATE = 1e-9
 _PIECE = 1024  # samples that share a mean, and a frequency of the oscillator
-_LEAST_PIECES = 16
+_MEANS = 15
 _HUGE = np.float32(1e12)  # the power of a symbol of such samples would overflow
-_PHASES_A_CHIP = 256
 
 
 def oversampling_for(radio: Radio, sample_rate_hz: float) -> int:
@@ -46,7 +43,7 @@ def conditioned(
     cleaned = _cleaned(blocks, sample_rate_hz, tuning, radio.invert_iq)
     if oversampling_for(radio, sample_rate_hz) == 1:
         return cleaned
-    return _resampled(cleaned, sample_rate_hz / radio.bandwidth_hz)
+    return resampled(cleaned, sample_rate_hz / radio.bandwidth_hz)
 
 
 def read_ahead(blocks: Iterator[Samples]) -> Iterator[Samples]:
@@ -64,12 +61,8 @@ def _cleaned(
     done, turns, level = 0, 0.0, np.complex64(0)
     for block in blocks:
         pieces = -(-len(block) // _PIECE)
-        if pieces >= _LEAST_PIECES:
-            means = np.empty(pieces, np.complex64)
-            _piece_means(block, means)
-            # The median, so that neither a strong packet nor a glitch passes for DC.
-            middle = np.sort(means.view(np.float32).reshape(-1, 2), axis=0)[pieces // 2]
-            level = np.complex64(complex(*middle))
+        if len(block) >= _MEANS * _PIECE:
+            level = _dc_level(block)
         steps = np.zeros(pieces)
         if tuning:
             time_s = (done + (np.arange(pieces) + 0.5) * _PIECE) / sample_rate_hz
@@ -78,6 +71,13 @@ def _cleaned(
         turns = _clean(block, level, turns, steps, np.float32(-1 if invert else 1), clean)
         done += len(block)
         yield clean
+
+
+def _dc_level(block: Samples) -> np.complex64:
+    """The median of a few means, so that neither a strong packet nor a glitch passes for DC."""
+    means = np.empty(_MEANS, np.complex64)
+    _piece_means(block, means)
+    return np.sort(means.view(np.float32).reshape(-1, 2), axis=0).view(np.complex64)[_MEANS // 2, 0]
 
 
 @subroutine
@@ -92,7 +92,7 @@ def _is_sound(value: np.complex64) -> bool:
 @kernel
 def _piece_means(block: Samples, means: Samples) -> None:
     for piece in range(len(means)):
-        part = block[piece * _PIECE : (piece + 1) * _PIECE]
+        part = block[piece * (len(block) // len(means)) :][:_PIECE]
         real = imag = np.float32(0)
         for index in range(len(part)):
             sound = _is_sound(part[index])
@@ -116,59 +116,3 @@ def _clean(
                 into[index] *= cis(-sign * (turns + index * step))
             turns = (turns + len(part) * step) % 1
     return turns
-
-
-@functools.lru_cache(maxsize=4)
-def _filter_bank(ratio: float) -> NDArray[np.float32]:
-    """A Kaiser-windowed sinc, a row for each fraction of a sample, each tap twice: for I and Q.
-
-    It passes a signal that is a quarter of its bandwidth off, and holds what would fold onto that
-    60 dB down. Under two samples a chip it only has to interpolate.
-    """
-    cutoff = min(1 / ratio, 0.5)
-    half = 4 * math.ceil(max(3.6 * ratio, 12 if ratio < 2 else 0) / 4)
-    phases = math.ceil(_PHASES_A_CHIP / ratio)
-    distance = np.arange(1 - half, half + 1) - np.arange(phases + 1)[:, None] / phases
-    taps = np.sinc(2 * cutoff * distance) * np.i0(5.65 * np.sqrt(1 - (distance / half) ** 2))
-    return np.repeat(taps / taps.sum(axis=1, keepdims=True), 2, axis=1).astype(np.float32)
-
-
-def _resampled(blocks: Iterator[Samples], ratio: float) -> Iterator[Samples]:
-    bank, step = _filter_bank(ratio), ratio / 2
-    taps = bank.shape[1] // 2
-    held, dropped, made = np.zeros(taps // 2 - 1, np.complex64), 0, 0
-    for block in _then_zeros(blocks, taps // 2 + 1):
-        held = np.concatenate([held, block])
-        position = made * step - dropped
-        out = np.empty(max(0, math.ceil((len(held) - taps - position) / step)), np.complex64)
-        _interpolate(held.view(np.float32), bank, position, step, out)
-        made += len(out)
-        spent = min(len(held), int(made * step - dropped))
-        held, dropped = held[spent:], dropped + spent
-        yield out
-
-
-def _then_zeros(blocks: Iterator[Samples], count: int) -> Iterator[Samples]:
-    yield from blocks
-    yield np.zeros(count, np.complex64)
-
-
-@kernel
-def _interpolate(
-    pairs: NDArray[np.float32],
-    bank: NDArray[np.float32],
-    position: float,
-    step: float,
-    out: Samples,
-) -> None:
-    phases, width = len(bank) - 1, bank.shape[1]
-    for index in range(len(out)):
-        place = position + index * step
-        first = int(place)
-        part, taps = pairs[2 * first :], bank[int((place - first) * phases + 0.5)]
-        total = difference = np.float32(0)
-        for tap in range(width):  # I and Q alternate; this keeps them in one vector
-            product = part[tap] * taps[tap]
-            total += product
-            difference += -product if tap & 1 else product
-        out[index] = complex(total + difference, total - difference) * np.float32(0.5)

@@ -83,19 +83,18 @@ class Receiver:
             if abs(lock[TRACK, OFFSET]) > self._capture_bins:
                 continue
             frame = self.read(stream, lock)
-            if try_other_ldro and frame and frame.crc_ok is False:  # the header does not give it
-                other = self.read(stream, lock, replace(self.radio, ldro=not self.radio.uses_ldro))
-                frame = other if other and other.crc_ok else frame
-            resume = lock[TRACK, START] + DOWNCHIRPS * self.radio.chips
             if frame is None:
                 self.bad_headers += 1
-            else:
-                # A chip is deaf until the frame's end. Otherwise only a good CRC proves that the
-                # frame ran that far, and that no other begins inside it.
-                if frame.crc_ok or self.name == "standard":
-                    resume = frame.end_chip
-                yield frame
-            self.synchroniser.restart(resume)
+                continue
+            if try_other_ldro and frame.crc_ok is False:  # the header does not give the setting
+                other = self.read(stream, lock, replace(self.radio, ldro=not self.radio.uses_ldro))
+                frame = other if other and other.crc_ok else frame
+            yield frame
+            # A chip is deaf until the frame's end. Otherwise only a good CRC proves that the frame
+            # ran that far, and that no other begins inside it.
+            whole = frame.crc_ok or self.name == "standard"
+            data_chip = lock[TRACK, START] + self._data_t * self.radio.chips
+            self.synchroniser.restart(frame.end_chip if whole else data_chip)
 
     def read(self, stream: Stream, lock: Floats, radio: Radio | None = None) -> Frame | None:
         """The frame that `lock` is on, or None if its header fails."""

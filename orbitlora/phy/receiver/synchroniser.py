@@ -2,15 +2,17 @@
 
 import functools
 import math
+import statistics
 
 import numpy as np
 from scipy.special import gammainccinv
 
 from orbitlora.phy.frame.layout import sync_symbols
+from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.radio import Radio
 from orbitlora.phy.receiver.acquisition import POINTS, align, settle
 from orbitlora.phy.receiver.detection import DOWNCHIRP_WINDOWS, find_downchirps, scan
-from orbitlora.phy.receiver.models import TRACKING_CAPTURE
+from orbitlora.phy.receiver.models import MOST_DRIFT, TRACKING_CAPTURE
 from orbitlora.phy.receiver.stream import Stream
 from orbitlora.phy.receiver.track import OFFSET, START, STATE_SHAPE, TRACK, WANDER
 from orbitlora.phy.receiver.workspace import Workspace
@@ -21,6 +23,8 @@ KEPT_SYMBOLS = 80
 
 _MOST_PREAMBLE_PILOTS = 8
 _CANDIDATES = 10
+_COARSE_DRIFTS = np.linspace(-MOST_DRIFT, MOST_DRIFT, 17)
+_FINE_DRIFTS = np.linspace(-0.08, 0.08, 5)
 _FALSE_ALARMS_A_WINDOW = 0.01
 # What a low orbit and a plain crystal make likely. Larger values are found too, a little later.
 _LIKELY_RATE_HZ_S = 300.0
@@ -39,19 +43,21 @@ class Synchroniser:
         # Noise reaches the first less than once in hours; only a frame reaches the second.
         self._least_power = 30 + 3 * len(self._pilots)
         self._sure_power = 30 + 6 * len(self._pilots)
-        self._drift_spread = min(max(_LIKELY_RATE_HZ_S * radio.symbol_time_s**2, 0.004), 0.5)
-        self._slip_spread = max(_LIKELY_CLOCK_ERROR * radio.chips, 0.004)
+        drift = min(max(_LIKELY_RATE_HZ_S * radio.symbol_time_s**2, 0.004), 0.5)
+        slip = max(_LIKELY_CLOCK_ERROR * radio.chips, 0.004)
+        self._spreads = drift, slip
+        self._wander = np.array([0.003, 0.01 * slip, 0.01, 0.01 * drift]) ** 2
         self._tones = np.zeros((DOWNCHIRP_WINDOWS, radio.chips), np.float32)
         self._candidates = np.zeros((_CANDIDATES, 3))
         self._spectra = np.zeros((len(self._pilots) + 2, 2 * POINTS), np.float32)
         self._levels = np.zeros(len(self._pilots))
         self._sums = np.zeros(len(self._pilots), np.complex64)
-        self._chip = 0
+        self._chip, self._last_start = 0, -math.inf
         self.other_sync_words = 0
 
     def restart(self, chip: float) -> None:
         """Search afresh from `chip` of the stream."""
-        self._chip = int(chip)
+        self._chip, self._last_start = int(chip), -math.inf
         self._history.fill(0)
 
     def next_lock(self, stream: Stream) -> Floats | None:
@@ -83,53 +89,64 @@ class Synchroniser:
                 return None
 
     def _acquire(self, stream: Stream, chip: int) -> Floats | None:
-        samples, work, pilots = stream.samples, self._work, self._pilots
-        find_downchirps(samples, work, chip, self._tones, self._candidates)
-        ranked = []
-        for window, tone, _ in self._candidates.tolist():
-            for offset in self._offsets(tone):
-                state = np.zeros(STATE_SHAPE)
-                track = state[TRACK]
-                track[START], track[OFFSET] = window + offset, offset
-                power = align(samples, work, pilots, track, self._drift_spread, self._spectra)
-                ranked.append((power, state))
-            power, state = max(ranked, key=lambda entry: entry[0])
-            down = self._spectra[:2].max(axis=1).min()
-            if (
-                power > self._sure_power
-                and state is ranked[-1][1]
-                and down > 0.7 * power / len(pilots)
-            ):
-                break
-            if len(ranked) >= 2 and power < 0.6 * self._least_power:
-                break
-        if power < 0.7 * self._least_power:
+        state = self._best_alignment(stream.samples, chip)
+        if state is None:
             return None
-        align(samples, work, pilots, state[TRACK], self._drift_spread, self._spectra)
+        self._align(stream.samples, state[TRACK], _FINE_DRIFTS)
         settle(
-            samples,
-            work,
-            pilots,
+            stream.samples,
+            self._work,
+            self._pilots,
             state,
-            self._drift_spread,
-            self._slip_spread,
+            *self._spreads,
             self._levels,
             self._sums,
         )
-        levels = self._levels.tolist()
-        floor = 0.16 * sum(levels) / len(levels)
-        if sum(levels) < self._least_power or min(levels[:2]) < floor:
+        start = stream.origin + state[TRACK, START]
+        if abs(start - self._last_start) < 2 or not self._pilots_are_present():
             return None
-        if min(levels[2:4]) < floor:
-            self.other_sync_words += 1
-            return None
-        state[WANDER, :4] = (
-            1e-5,
-            (0.01 * self._slip_spread) ** 2,
-            1e-4,
-            (0.01 * self._drift_spread) ** 2,
-        )
+        self._last_start = start
+        state[WANDER, :4] = self._wander
         return state
+
+    def _best_alignment(self, samples: Samples, chip: int) -> Floats | None:
+        find_downchirps(samples, self._work, chip, self._tones, self._candidates)
+        best, best_power = None, 0.7 * self._least_power
+        for tried, (window, tone, down_power) in enumerate(self._candidates.tolist()):
+            if down_power <= 0.25 * self._candidates[0, 2] or (tried == 3 and best is None):
+                break
+            sure = False
+            for offset in self._offsets(tone):
+                state = np.zeros(STATE_SHAPE)
+                state[TRACK, START], state[TRACK, OFFSET] = window + offset, offset
+                power = self._align(samples, state[TRACK], _COARSE_DRIFTS)
+                if power > best_power:
+                    best, best_power = state, power
+                    # An alignment that is one symbol out leaves a pilot missing.
+                    weakest = min(self._levels[:4].tolist()) * len(self._pilots)
+                    sure = power > self._sure_power and weakest > 0.6 * power
+            if sure:
+                break
+        return best
+
+    def _align(self, samples: Samples, track: Floats, drifts: Floats) -> float:
+        work, spread = self._work, self._spreads[0]
+        return align(
+            samples, work, self._pilots, track, drifts, spread, self._spectra, self._levels
+        )
+
+    def _pilots_are_present(self) -> bool:
+        """Whether downchirps and sync word are there, and about as strong as the preamble."""
+        levels, sizes = self._levels.tolist(), abs(self._sums).tolist()
+        if sum(levels) < self._least_power:
+            return False
+        level, size = statistics.fmean(levels[4:]), statistics.median(sizes[4:])
+        down, sync = (
+            sum(levels[pair]) > 0.7 * level and min(sizes[pair]) > 0.35 * size
+            for pair in (slice(0, 2), slice(2, 4))
+        )
+        self.other_sync_words += down and not sync
+        return down and sync
 
     def _offsets(self, tone: float) -> list[float]:
         """The downchirps give twice the offset, so near a quarter of the band it has two readings."""

@@ -30,10 +30,12 @@ class Workspace(NamedTuple):
     values: Samples
     spectrum: Samples
     powers: Powers
+    power_bits: NDArray[np.int32]
 
 
 def workspace(chips: int, oversampling: int) -> Workspace:
     size = max(chips * oversampling, ZOOM_SPAN * ZOOM)
+    powers = np.zeros(chips + 2, np.float32)
     return Workspace(
         chips,
         oversampling,
@@ -42,10 +44,17 @@ def workspace(chips: int, oversampling: int) -> Workspace:
         fft_plan(ZOOM_SPAN * ZOOM),
         _upchirp(chips, 1).conj().astype(np.complex64),
         _chirp_series(chips),
-        np.zeros(size, np.complex64),
-        np.zeros(size, np.complex64),
-        np.zeros(chips + 2, np.float32),
+        _aligned(size),
+        _aligned(size),
+        powers,
+        powers.view(np.int32),
     )
+
+
+def _aligned(size: int) -> Samples:
+    """Zeros that begin on a cache line, where wide vectors load and store fastest."""
+    room = np.zeros(size + 8, np.complex64)
+    return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
 @functools.cache

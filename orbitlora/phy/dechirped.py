@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from orbitlora.errors import check_number
 from orbitlora.phy.channel import STILL, Doppler, check_delay, later, modelled
 from orbitlora.phy.chirp import alphabet, first_sample_from
-from orbitlora.phy.kernels import Integers
+from orbitlora.phy.kernels import Integers, kernel
 from orbitlora.phy.radio import Radio, check_spreading_factor
 from orbitlora.profile import Floats
 
@@ -54,6 +53,11 @@ class Stream:
     edges: Integers
     """The first sample of each slot, and the end of the last."""
 
+    def slot(self, index: int) -> "Stream":
+        """The same stream, silent outside one slot."""
+        one = slice(index, index + 1)
+        return Stream(self.cycles[one], self.folds[one], self.edges[index : index + 2])
+
 
 def stream(
     radio: Radio, doppler: Doppler, channel: str, samples: int = 1, delay_s: float = 0.0
@@ -90,7 +94,7 @@ def add_dechirped(
     )
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@kernel
 def _add(
     pairs: NDArray[np.float32],
     cycles: Floats,
@@ -124,11 +128,13 @@ def _add(
                 c2 = before2 if t < fold else after2
                 phase = c0 + t * (c1 + t * (c2 + t * (c3 + t * c4))) - n * (bend * n - 0.5)
                 parts[chip] = phase - np.rint(phase)
-        for chip in range(min(edges[-1] - first, chips)):
+        begin, end = max(edges[0] - first, 0), min(edges[-1] - first, chips)
+        for chip in range(np.uint64(begin), np.uint64(max(begin, end))):
             x = parts[chip]
             y = x * x
             c, s = _COSINE, _SINE
             cosine = c[0] + y * (c[1] + y * (c[2] + y * (c[3] + y * (c[4] + y * c[5]))))
             sine = x * (s[0] + y * (s[1] + y * (s[2] + y * (s[3] + y * (s[4] + y * s[5])))))
-            pairs[row, 2 * chip] += size * (cosine * cosine - sine * sine)
-            pairs[row, 2 * chip + 1] += (size + size) * cosine * sine
+            real = chip + chip
+            pairs[row, real] += size * (cosine * cosine - sine * sine)
+            pairs[row, real + np.uint64(1)] += (size + size) * cosine * sine

@@ -13,7 +13,12 @@ from numpy.typing import NDArray
 
 from orbitlora.phy.kernels import Integers, kernel, turn
 
-_MOST_NOISE = np.append(np.inf, np.sqrt(-np.log(np.arange(1, 256) / 256)) + 1e-6).astype(np.float32)
+# A float's bits, read as an integer, follow its logarithm from below. That bounds −ln(byte/256)
+# with no call that would stop the loop from being vectorised.
+_BITS_OF_256 = np.float32(256).view(np.int32)
+_LN_PER_BIT = np.float32(math.log(2) / 2**23)
+_ROUNDING = 1 - 1e-6
+_GROUP = 32
 
 
 def noisy_decisions(
@@ -41,22 +46,34 @@ def _decide(
     winners: Integers,
 ) -> None:
     chips = first_bits.shape[1]
-    sizes = np.empty(chips, np.float32)
+    reach = np.empty(chips, np.float32)
+    as_integers = reach.view(np.int32)
     for row in range(len(pairs)):
         for j in range(chips):
-            real, imaginary = pairs[row, 2 * j], pairs[row, 2 * j + 1]
-            sizes[j] = np.sqrt(real * real + imaginary * imaginary)
-        best = -1.0
-        for step in range(chips):
-            j = np.uint64((likely[row] + step) & (chips - 1))
-            if sizes[j] + _MOST_NOISE[first_bits[row, j]] <= best:
+            reach[j] = first_bits[row, j]
+        for j in range(chips):
+            real, imag = pairs[row, 2 * j], pairs[row, 2 * j + 1]
+            most_noise = np.sqrt(np.float32(_BITS_OF_256 - as_integers[j]) * _LN_PER_BIT)
+            reach[j] = np.sqrt(real * real + imag * imag) + most_noise
+
+        best, first = -1.0, likely[row] & (chips - 1)
+        for group in range(-1, chips // _GROUP):
+            begin, end = (first, first + 1) if group < 0 else (group * _GROUP, (group + 1) * _GROUP)
+            to_beat, hopeful = np.float32(best * _ROUNDING), np.int32(0)
+            for j in range(np.uint64(begin), np.uint64(end)):
+                hopeful |= np.int32(reach[j] > to_beat)
+            if not hopeful:
                 continue
-            size = float(sizes[j])
-            noise = math.sqrt(-math.log((first_bits[row, j] + 1 - random.random()) / 256))
-            if size + noise > best:
-                direction = turn(random.random())
-                total = math.sqrt(
-                    (size + noise * direction.real) ** 2 + (noise * direction.imag) ** 2
+            for j in range(np.uint64(begin), np.uint64(end)):
+                if reach[j] <= to_beat:
+                    continue
+                reach[j] = -2  # the likely bin comes round again in its group
+                size = math.sqrt(
+                    float(pairs[row, j + j]) ** 2 + float(pairs[row, j + j + np.uint64(1)]) ** 2
                 )
-                if total > best:
-                    best, winners[row] = total, j
+                noise = math.sqrt(-math.log((first_bits[row, j] + 1 - random.random()) / 256))
+                if size + noise > best:
+                    way = turn(random.random())
+                    total = math.sqrt((size + noise * way.real) ** 2 + (noise * way.imag) ** 2)
+                    if total > best:
+                        best, winners[row], to_beat = total, j, np.float32(total * _ROUNDING)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
+from orbitlora.phy.kernels import helper
 from orbitlora.profile import Floats
 
 # The trapezoid rule. The step resolves the largest of 4096 noise bins to about 1e-6.
@@ -27,13 +28,11 @@ _STAND_IN_POWERS = (1 - np.cos(np.pi * (np.arange(_STAND_INS) + 0.5) / _STAND_IN
 _WEIGHTS_FROM_MOMENTS = np.linalg.inv(np.vander(_STAND_IN_POWERS, increasing=True).T)
 
 # Rows of the scratch array.
-_RADIUS, _CDF, _HAZARD, _ALL_BELOW, _WRONG, _COST, _ANY, _UPPER, _BESSEL, _TOTAL, _TAIL = range(11)
-_RATIO, _TWO_OVER_Z, _LOG_BELOW = 11, 12, 13
-
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+_RADIUS, _CDF, _HAZARD, _ALL_BELOW, _LOG_BELOW, _WRONG, _COST, _ANY = range(8)
+_UPPER, _BESSEL, _TOTAL, _TAIL, _RATIO, _TWO_OVER_Z = range(8, 14)
 
 
-@_kernel
+@helper
 def _rician(amplitude: float, work: Floats) -> None:
     """Fill the rows _CDF and _HAZARD (f/F) by Marcum's Bessel series and Miller's recurrence."""
     for i in range(_NODES):
@@ -61,7 +60,7 @@ def _rician(amplitude: float, work: Floats) -> None:
             work[_HAZARD, i] = 2 * radius * gauss * first / work[_CDF, i]
 
 
-@_kernel
+@helper
 def _include(amplitude: float, count: float, wrong: float, cost: float, work: Floats) -> None:
     """Add `count` bins of one amplitude, of which `wrong` are errors that cost `cost` in all."""
     _rician(amplitude, work)
@@ -75,7 +74,7 @@ def _include(amplitude: float, count: float, wrong: float, cost: float, work: Fl
         work[_COST, i] += cost * work[_HAZARD, i]
 
 
-@_kernel
+@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
 def decide(shares: Floats, energy: Floats, costs: Floats, rates: Floats) -> None:
     """Fill `rates[row]` with the chance that a bin of positive cost wins, and the mean cost.
 

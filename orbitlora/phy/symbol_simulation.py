@@ -4,13 +4,13 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
 
 from orbitlora import limits, progress
 from orbitlora.errors import check_integer, check_number
 from orbitlora.phy.channel import STILL, Doppler
-from orbitlora.phy.dechirped import Interferer, Stream, add_dechirped, stream
+from orbitlora.phy.dechirped import Interferer
 from orbitlora.phy.kernels import Integers, in_threads
+from orbitlora.phy.noiseless_bins import Link
 from orbitlora.phy.noisy_decision import noisy_decisions
 from orbitlora.phy.radio import Radio
 
@@ -50,13 +50,21 @@ def simulate_symbols(
     if target_errors is not None:
         target_errors = check_integer("the target count of errors", target_errors, 1)
     seed = check_integer("the seed", seed, 0)
-    link = _Link.of(radio, check_snr(snr_db), doppler, interferer, channel)
-    block = _BLOCK_SAMPLES // radio.chips
+    link = Link(radio, check_snr(snr_db), doppler, interferer, channel)
+    shift_bins = round(doppler.shift_hz / radio.bin_width_hz)
+    block, batch = _BLOCK_SAMPLES // radio.chips, _BATCH_SAMPLES // radio.chips
 
     def wrong_bits(first: int) -> Integers:
-        random = np.random.default_rng([seed, first // block])
-        sent, decided = link.send(min(block, symbols - first), random)
-        return np.bitwise_count(sent ^ decided)
+        random = np.random.Generator(np.random.SFC64([seed, first // block]))
+        draws = link.draw(min(block, symbols - first), random)
+        # The table pays for itself only in a long run, which a target may yet cut short.
+        is_long = (first if target_errors else symbols / 2) >= link.table_rows
+        bins_of = link.from_table if is_long and link.suits_a_table else link.from_waveforms
+        decided = []
+        for row in range(0, len(draws.sent), batch):
+            some = draws[row : row + batch]
+            decided.append(noisy_decisions(bins_of(some), some.sent + shift_bins, random))
+        return np.bitwise_count(draws.sent ^ np.concatenate(decided))
 
     done = symbol_errors = bit_errors = 0
     with (
@@ -75,64 +83,3 @@ def simulate_symbols(
             if symbol_errors == target_errors:
                 break
     return SymbolCounts(done, symbol_errors, bit_errors)
-
-
-@dataclass(frozen=True)
-class _Link:
-    """Amplitudes are set so that the noise in an FFT bin has unit power."""
-
-    chips: int
-    shift_bins: int
-    wanted: Stream
-    amplitude: float
-    other: Stream | None
-    other_amplitude: float
-
-    @classmethod
-    def of(
-        cls,
-        radio: Radio,
-        snr_db: float,
-        doppler: Doppler,
-        interferer: Interferer | None,
-        channel: str,
-    ) -> "_Link":
-        wanted, amplitude = (
-            stream(radio, doppler, channel),
-            (10 ** (snr_db / 10) / radio.chips) ** 0.5,
-        )
-        other, other_amplitude = None, 0.0
-        if interferer:
-            its_radio = Radio(interferer.spreading_factor, radio.bandwidth_hz)
-            samples = max(radio.chips, its_radio.chips)
-            other = stream(its_radio, interferer.doppler, channel, samples, interferer.delay_s)
-            other_amplitude = amplitude * 10 ** (-interferer.sir_db / 20)
-        shift_bins = round(doppler.shift_hz / radio.bin_width_hz)
-        return cls(radio.chips, shift_bins, wanted, amplitude, other, other_amplitude)
-
-    def send(self, count: int, random: np.random.Generator) -> tuple[Integers, Integers]:
-        """The symbols sent, and those decided."""
-        sent = random.integers(self.chips, size=(count, 1))
-        no_phases, no_places = np.zeros(count), np.zeros(count, np.int64)
-        if self.other:
-            slots, values = self.other.folds.shape
-            others, phases = random.integers(values, size=(count, slots)), random.random(count)
-            places = self.chips * random.integers(max(values // self.chips, 1), size=count)
-        decided = np.empty(count, np.int64)
-        batch = _BATCH_SAMPLES // self.chips
-        for first in range(0, count, batch):
-            rows = slice(first, first + batch)
-            samples = np.zeros((len(sent[rows]), self.chips), np.complex64)
-            add_dechirped(samples, self.wanted, sent[rows], self.amplitude, no_phases, no_places)
-            if self.other:
-                add_dechirped(
-                    samples,
-                    self.other,
-                    others[rows],
-                    self.other_amplitude,
-                    phases[rows],
-                    places[rows],
-                )
-            bins = scipy.fft.fft(samples, overwrite_x=True)
-            decided[rows] = noisy_decisions(bins, sent[rows, 0] + self.shift_bins, random)
-        return sent[:, 0], decided

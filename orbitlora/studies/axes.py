@@ -3,14 +3,17 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from orbitlora import limits
+from orbitlora import limits, progress
 from orbitlora.errors import InputError
 from orbitlora.phy.radio import Radio
+
+Result = TypeVar("Result")
 
 
 def axis(what: str, given: Any, check: Callable[[Any], float]) -> np.ndarray:
@@ -59,6 +62,33 @@ class Grid:
         names = names or tuple(self.axes)
         for values in itertools.product(*(self.axes[name].ravel().tolist() for name in names)):
             yield dict(zip(names, values, strict=True))
+
+    def each(
+        self, description: str, work: Callable[[dict[str, Any]], Result], *names: str
+    ) -> list[Result]:
+        """`work` at each of `points`. The progress within a point moves the one bar too."""
+        count = math.prod(self.axes[name].size for name in names or self.axes)
+        results: list[Result] = []
+        shown = 0.0
+        with progress.task(description, count) as advance:
+
+            def move(amount: float) -> None:
+                nonlocal shown
+                shown += amount
+                advance(amount)
+
+            @contextmanager
+            def within_a_point(_: str, total: float) -> Iterator[progress.Advance]:
+                yield lambda amount: move(amount / total)
+
+            outer = progress.reporter.set(within_a_point)
+            try:
+                for point in self.points(*names):
+                    results.append(work(point))
+                    move(len(results) - shown)
+            finally:
+                progress.reporter.reset(outer)
+        return results
 
     def variable(self, values: Any) -> tuple[tuple[str, ...], np.ndarray]:
         """Values in the order of `points`, as `labelled` takes them."""

@@ -9,11 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from orbitlora import progress
 from orbitlora.errors import InputError, OrbitloraWarning, check_choice
 from orbitlora.phy.channel import STILL, Doppler, check_channel, check_delay, check_shift, modelled
 from orbitlora.phy.dechirped import Interferer, check_sir
-from orbitlora.phy.error_rates import channel_error_rates
+from orbitlora.phy.error_rates import ErrorRates, channel_error_rates
 from orbitlora.phy.intervals import binomial_interval
 from orbitlora.phy.radio import Radio, check_spreading_factor
 from orbitlora.phy.symbol_simulation import check_snr, simulate_symbols
@@ -99,26 +98,26 @@ def ber(
     if symbols is None:
         symbols = _USUAL_SYMBOLS if target_errors is None else _MOST_SYMBOLS_FOR_A_TARGET
         target_errors = _USUAL_ERRORS if target_errors is None else target_errors
-    counts = []
-    with progress.task("simulating points", grid.size) as advance:
-        for point in grid.points():
-            other = None
-            if interferer_sf is not None:
-                other = Interferer(
-                    point["interferer_sf"], point["sir"], interferer_doppler, point["delay"]
-                )
-            counted = simulate_symbols(
-                Radio(point["sf"], bandwidth_hz),
-                point["snr"],
-                symbols=symbols,
-                target_errors=target_errors,
-                doppler=modelled(doppler, channel, point["offset"]),
-                interferer=other,
-                channel=channel,
-                seed=seed,
+
+    def simulate(point: dict[str, Any]) -> tuple[int, ...]:
+        other = None
+        if interferer_sf is not None:
+            other = Interferer(
+                point["interferer_sf"], point["sir"], interferer_doppler, point["delay"]
             )
-            counts.append((point["sf"], *astuple(counted)))
-            advance(1)
+        counted = simulate_symbols(
+            Radio(point["sf"], bandwidth_hz),
+            point["snr"],
+            symbols=symbols,
+            target_errors=target_errors,
+            doppler=modelled(doppler, channel, point["offset"]),
+            interferer=other,
+            channel=channel,
+            seed=seed,
+        )
+        return point["sf"], *astuple(counted)
+
+    counts = grid.each("simulating symbols", simulate)
     if interferer_sf is not None:
         settings["interferer_doppler"] = asdict(modelled(interferer_doppler, channel))
     settings |= {"most_symbols": symbols, "target_errors": target_errors, "seed": seed}
@@ -138,14 +137,11 @@ def _method(asked: str | None, has_interferer: bool, has_count: bool) -> str:
 
 
 def _exact(grid: Grid, bandwidth_hz: float, doppler: Doppler, channel: str) -> dict[str, Any]:
-    curves, snr_db = [], grid.axes["snr"]
-    with progress.task("integrating curves", grid.size // snr_db.size) as advance:
-        for point in grid.points("sf", "offset"):
-            path = modelled(doppler, channel, point["offset"])
-            curves.append(
-                channel_error_rates(Radio(point["sf"], bandwidth_hz), snr_db, path, channel)
-            )
-            advance(1)
+    def integrate(point: dict[str, Any]) -> ErrorRates:
+        radio, path = Radio(point["sf"], bandwidth_hz), modelled(doppler, channel, point["offset"])
+        return channel_error_rates(radio, grid.axes["snr"], path, channel)
+
+    curves = grid.each("integrating", integrate, "sf", "offset")
     return {
         "ser": grid.variable([curve.ser for curve in curves]),
         "ber": grid.variable([curve.ber for curve in curves]),

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from orbitlora import progress
+from orbitlora.errors import InputError
 from orbitlora.phy.channel import STILL, Doppler, check_channel, check_delay, check_shift
 from orbitlora.phy.correlation.cross import CorrelationSummary, correlation_summary
 from orbitlora.phy.correlation.pair import check_domain
@@ -54,6 +55,8 @@ def correlation(
     Each of `sf1`, `sf2`, `offset` and `delay` is a dimension if it was given as a list.
     """
     channel, domain = check_channel(channel), check_domain(domain)
+    if domain == "continuous" and sampling_time_s is not None:
+        raise InputError("the continuous domain has no sampling time. Drop it, or use discrete.")
     factors1, bandwidth1_hz = radio_axis("radio1", radio1)
     factors2, bandwidth2_hz = radio_axis("radio2", radio2)
     grid = Grid(

@@ -113,7 +113,9 @@ def error_rates_by_definition(radio, snr_db, doppler, channel="exact", forgiven=
         below = np.maximum(special.chndtr(2 * radii**2, 2, 2 * sizes**2), 1e-300)
         wins = 0.07 * (density / below * below.prod(axis=0)).sum(axis=1)
         wins[(symbol + np.array([0, *forgiven])) % radio.chips] = 0
-        rates.append((wins.sum(), wins @ np.bitwise_count(values ^ symbol) / radio.spreading_factor))
+        rates.append(
+            (wins.sum(), wins @ np.bitwise_count(values ^ symbol) / radio.spreading_factor)
+        )
     return np.mean(rates, axis=0)
 
 
@@ -145,7 +147,9 @@ def samples_by_definition(radio, sent, doppler, channel, interferer, others, pha
         return samples
     its_radio = Radio(interferer.spreading_factor, radio.bandwidth_hz)
     times = times + windows[:, None] * radio.symbol_time_s
-    wave = stream_by_definition(its_radio, others, times, interferer.doppler, channel, interferer.delay_s)
+    wave = stream_by_definition(
+        its_radio, others, times, interferer.doppler, channel, interferer.delay_s
+    )
     return samples + 10 ** (-interferer.sir_db / 20) * np.exp(2j * np.pi * phases[:, None]) * wave
 
 
@@ -160,8 +164,13 @@ def wrong_bits_by_definition(radio, snr_db, count, doppler, channel, interferer,
     values = 2**interferer.spreading_factor if interferer else 1
     sent = random.integers(radio.chips, size=count)
     others = random.integers(values, size=(count, radio.chips // values + 3))
-    phases, windows = random.random(count), random.integers(max(values // radio.chips, 1), size=count)
-    samples = samples_by_definition(radio, sent, doppler, channel, interferer, others, phases, windows)
+    phases, windows = (
+        random.random(count),
+        random.integers(max(values // radio.chips, 1), size=count),
+    )
+    samples = samples_by_definition(
+        radio, sent, doppler, channel, interferer, others, phases, windows
+    )
     noise = random.standard_normal((count, 2 * radio.chips)).view(complex)
     samples += noise * np.sqrt(10 ** (-snr_db / 10) / 2)
     return np.bitwise_count(sent ^ abs(dechirp_and_fft(radio, samples)).argmax(axis=1))

@@ -8,7 +8,8 @@ import numpy as np
 from orbitlora import progress
 from orbitlora.phy.channel import STILL, Doppler
 from orbitlora.phy.chirp import Complexes
-from orbitlora.phy.correlation.entries import cyclic_matrix, cyclic_spectrum, fill_rows, unpacked
+from orbitlora.phy.correlation.cyclic import cyclic_largest, cyclic_matrix, nearly_cyclic_largest
+from orbitlora.phy.correlation.entries import fill_rows, unpacked
 from orbitlora.phy.correlation.mean import mean
 from orbitlora.phy.correlation.pair import pair_up
 from orbitlora.phy.correlation.search import largest
@@ -94,8 +95,9 @@ def correlation_summary(radio1: Radio, radio2: Radio, **settings: Any) -> Correl
     """The max and the mean of `cross_correlation`, which has the same arguments. One thread."""
     pair = pair_up(radio1, radio2, **settings)
     if pair.is_cyclic:
-        spectrum = cyclic_spectrum(pair)
-        peak = pair.scale * float(abs(spectrum).max())
+        peak = cyclic_largest(pair)
+    elif pair.is_once_a_chip and radio1.chips != radio2.chips:
+        peak = nearly_cyclic_largest(pair)
     else:
         peak = largest(pair)
     return CorrelationSummary(min(peak, 1.0), float(abs(mean(pair))))

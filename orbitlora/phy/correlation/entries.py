@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from orbitlora.phy.chirp import Complexes
 from orbitlora.phy.correlation.fresnel import Aliases, far_aliases, segment
 from orbitlora.phy.correlation.pair import Pair
@@ -53,23 +51,3 @@ def fill_rows(signals: Signals, overlap: Overlap, first: int, rows: Complexes) -
     for row in range(rows.shape[0]):
         for k2 in range(rows.shape[1]):
             rows[row, k2] = entry(signals, overlap, first + row, k2)
-
-
-def cyclic_spectrum(pair: Pair) -> Complexes:
-    """For a cyclic pair: the sum for symbol 0 of signal 1, against tones a finest bin apart."""
-    times = np.arange(pair.length) + 0.5
-    cycles = np.polynomial.polynomial.polyval(times, pair.cycles1[0, 0] - pair.cycles2[0, 0])
-    return np.fft.fft(np.exp(2j * np.pi * cycles), max(len(pair.folds1), len(pair.folds2)))
-
-
-def cyclic_matrix(pair: Pair) -> Complexes:
-    spectrum = cyclic_spectrum(pair) * pair.scale
-    first1, first2 = (
-        np.exp(2j * np.pi * ((cycles[:, 0] - cycles[0, 0]) @ 0.5 ** np.arange(5)))
-        for cycles in (pair.cycles1, pair.cycles2)
-    )
-    size = len(spectrum)
-    turns = np.lib.stride_tricks.sliding_window_view(np.tile(spectrum, 2), size)
-    matrix = turns[size : 0 : -(size // len(first1)), :: size // len(first2)] * first1[:, None]
-    matrix *= first2.conj()
-    return matrix

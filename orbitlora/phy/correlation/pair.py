@@ -34,6 +34,8 @@ class Pair:
     sampled: bool
     scale: float
     """Turns a sum or an integral of unit phasors into a correlation."""
+    is_once_a_chip: bool
+    """Both signals are sampled at their bandwidth."""
     is_cyclic: bool
     """No fold shows in the samples, so |R| depends only on the difference of the two tones."""
 
@@ -101,6 +103,7 @@ def pair_up(
     begin = edges[:, 0].max()
     length = float(max(edges[:, 1].min() - begin, 0))
     origin_s = (begin - sampled / 2) * unit_s
+    is_once_a_chip = sampled and all(abs(r.bandwidth_hz * unit_s - 1) < 1e-14 for r in radios)
     pair = Pair(
         alphabets[0].on_clock(origin_s - starts_s[0], unit_s),
         np.clip(folds[0] - begin, 0, length),
@@ -109,9 +112,9 @@ def pair_up(
         length,
         sampled,
         float(np.diff(edges).prod() ** -0.5),
-        is_cyclic=sampled
+        is_once_a_chip,
+        is_cyclic=is_once_a_chip
         and all(doppler.frequency_hz is None for doppler in dopplers)
-        and all(abs(radio.bandwidth_hz * unit_s - 1) < 1e-14 for radio in radios)
         and abs(math.remainder(delay_s / unit_s, 1)) < 1e-10,
     )
     points = length * (1 if sampled else pair.top_frequency)

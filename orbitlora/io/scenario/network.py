@@ -71,9 +71,9 @@ class Traffic(Table):
     timing: Annotated[str, choice("in_view", "blind", "high_shift", "high_rate")] = "in_view"
     channels: Annotated[int, integer(1, 1000)] = 1
     spreading_factors: Annotated[list[SpreadingFactor], numbers()] | None = None
-    range_limits_m: Annotated[list[Annotated[float, number(50e3, 1e9, "m")]], numbers("m")] | None = (
-        None
-    )
+    range_limits_m: (
+        Annotated[list[Annotated[float, number(50e3, 1e9, "m")]], numbers("m")] | None
+    ) = None
     demodulators: Annotated[int, integer(1, 1000)] = 8
     capture: bool = True
 

@@ -1,0 +1,34 @@
+"""Small arrays that take long to compute, kept in the user's cache."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from orbitlora.errors import InputError
+from orbitlora.io.atomic import write_files
+from orbitlora.io.locations import cache_folder
+from orbitlora.profile import Floats
+
+
+def cached_array(folder: str, key: str, compute: Callable[[], Floats]) -> Floats:
+    """`compute()`, or what it gave before. `key` must name everything that it depends on.
+
+    A damaged file is computed again, and a cache that cannot be written is done without.
+    """
+    path = cache_folder() / folder / f"{_digest(key)}.txt"
+    with suppress(OSError, ValueError):
+        digest, _, values = path.read_text("ascii").partition("\n")
+        if digest == _digest(key + values):
+            return np.array(json.loads(values))
+    computed = compute()
+    values = json.dumps(computed.tolist())
+    with suppress(InputError):
+        write_files({path: f"{_digest(key + values)}\n{values}".encode()})
+    return computed
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,0 +1,59 @@
+"""The devices of a network: listed in a file, spread over a region, or the scenario's sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from orbitlora.io.scenario import Scenario
+from orbitlora.io.scenario.network import Devices
+from orbitlora.orbit.constellation import Ground
+from orbitlora.orbit.site import Site
+from orbitlora.profile import Floats
+
+# Each use of randomness has its own stream, so that changing one key leaves the others' draws.
+PLACES, MESSAGES, CHANNEL, THINNING = range(4)
+
+
+@dataclass(frozen=True)
+class Places:
+    """`names` is None for places that have none."""
+
+    latitude_deg: Floats
+    longitude_deg: Floats
+    altitude_m: Floats
+    names: Sequence[str] | None = None
+
+    @staticmethod
+    def of_sites(sites: Sequence[Site]) -> "Places":
+        columns = [(site.latitude_deg, site.longitude_deg, site.altitude_m) for site in sites]
+        latitude_deg, longitude_deg, altitude_m = np.array(columns, float).T
+        return Places(latitude_deg, longitude_deg, altitude_m, [site.label for site in sites])
+
+    def ground(self) -> Ground:
+        return Ground.at(self.latitude_deg, self.longitude_deg, self.altitude_m)
+
+    def coords(self, dim: str) -> dict[str, Any]:
+        coords = {"latitude": (dim, self.latitude_deg), "longitude": (dim, self.longitude_deg)}
+        return coords if self.names is None else coords | {f"{dim}_name": (dim, self.names)}
+
+
+def devices_of(scenario: Scenario) -> Places:
+    table, listed = scenario.settings.devices, scenario.listed_devices
+    if table is None:
+        return Places.of_sites(scenario.sites)
+    if listed is None:
+        return _spread(table, np.random.default_rng([scenario.settings.seed, PLACES]))
+    names = listed.name if any(listed.name) else None
+    return Places(listed.latitude_deg, listed.longitude_deg, listed.altitude_m, names)
+
+
+def _spread(region: Devices, random: np.random.Generator) -> Places:
+    """Evenly by area, at sea level. A region runs east from `west_deg`, over 180° if need be."""
+    across, along = random.random((region.count or 0, 2)).T
+    south, north = np.sin(np.radians([region.south_deg, region.north_deg]))
+    width_deg = region.east_deg - region.west_deg
+    longitude_deg = region.west_deg + along * (width_deg % 360 if width_deg < 0 else width_deg)
+    latitude_deg = np.degrees(np.arcsin(south + across * (north - south)))
+    return Places(latitude_deg, (longitude_deg + 180) % 360 - 180, np.zeros_like(along))

@@ -1,0 +1,179 @@
+"""Carries each packet to each satellite in view, and finds its fate there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logit
+
+from orbitlora import progress
+from orbitlora.io.scenario.settings import Settings
+from orbitlora.orbit.constellation import Constellation, Ground
+from orbitlora.phy.budget import rician_gain_db
+from orbitlora.phy.collisions import DELIVERED, DOPPLER, NOISE, OUT_OF_VIEW, Arrivals, contend
+from orbitlora.phy.compensation import Residual, residual
+from orbitlora.phy.kernels import in_threads
+from orbitlora.phy.receiver.models import capture_range_hz
+from orbitlora.phy.thresholds import FLOOR, THRESHOLD, WIDTH
+from orbitlora.profile import LIGHT_SPEED_M_S, Floats
+from orbitlora.studies.network.devices import CHANNEL
+from orbitlora.studies.network.tables import Tables
+from orbitlora.studies.network.traffic import Packets
+
+_LINKS_AT_A_TIME = 16_384
+# A threshold that Doppler raises by less than this is within the tables' own scatter.
+_NOTICEABLE_DB = 0.4
+
+
+@dataclass(frozen=True)
+class Links:
+    """The packets that reach one satellite, in order of arrival, and how each arrives."""
+
+    packet: NDArray[np.intp]
+    start_s: Floats
+    snr_db: Floats
+    doppler: Residual
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`fate` is each packet's best at any satellite. The rest is by load: bit n of `delivered_at`
+    is set if the packet is delivered at load n; `heard` and `read` count a packet at each
+    satellite, and `overlaps` the pairs that share a channel there."""
+
+    fate: NDArray[np.int8]
+    delivered_at: NDArray[np.uint8]
+    heard: NDArray[np.int64]
+    read: NDArray[np.int64]
+    overlaps: NDArray[np.int64]
+
+
+class Uplink:
+    """The paths from the devices at `ground` to the satellites of `sky`."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        sky: Constellation,
+        believed: Constellation,
+        ground: Ground,
+        packets: Packets,
+    ) -> None:
+        self.settings, self.sky, self.ground, self.packets = settings, sky, ground, packets
+        self._up = ground.up.astype(np.float32).take(packets.device, axis=0)
+        self._predicted = self._predict(believed) if settings.compensation.mode != "none" else None
+
+    def links(self, satellite: int, random: np.random.Generator) -> Links:
+        settings, radio = self.settings, self.settings.radio
+        packet = self.sky.may_see(satellite, self._up, self.packets.sent_s)
+        path = self._paths(self.sky, satellite, packet)
+        seen = np.flatnonzero(self.sky.is_in_view(path[0]))
+        start_s = self.packets.sent_s[packet[seen]] + path[1, seen] / LIGHT_SPEED_M_S
+        order = np.argsort(start_s, kind="stable")
+        packet = packet[seen[order]]
+        elevation_deg, range_m, shift_hz, rate_hz_s = path.take(seen[order], axis=1)
+        snr_db = settings.link.budget(radio).snr_db(range_m, elevation_deg, radio.bandwidth_hz)
+        if settings.link.rician_k_db is not None:
+            snr_db = snr_db + rician_gain_db(settings.link.rician_k_db, len(packet), random)
+        predicted = np.zeros((2, 1)) if self._predicted is None else self._predicted[:, packet]
+        left = residual(
+            (shift_hz, rate_hz_s),
+            (predicted[0], predicted[1]),
+            settings.compensation.mode,
+            radio.frequency_hz,
+            settings.compensation.crystal_error_ppm,
+        )
+        return Links(packet, start_s[order], snr_db, left)
+
+    def _predict(self, believed: Constellation) -> NDArray[np.float32]:
+        """The shift and rate that each packet is corrected for: those of its target."""
+        predicted = np.zeros((2, len(self.packets.target)), np.float32)
+        for satellite in range(len(believed)):
+            packet = np.flatnonzero(self.packets.target == satellite)
+            predicted[:, packet] = np.nan_to_num(self._paths(believed, satellite, packet)[2:])
+        return predicted
+
+    def _paths(self, sky: Constellation, satellite: int, packet: NDArray[np.intp]) -> Floats:
+        """Rows of elevation, range, shift and rate."""
+        rows, frequency_hz = np.empty((4, len(packet))), self.settings.radio.frequency_hz
+        for first in range(0, len(packet), _LINKS_AT_A_TIME):
+            part = slice(first, first + _LINKS_AT_A_TIME)
+            ground = self.ground[self.packets.device[packet[part]]]
+            rows[0, part], path = sky.look(satellite, ground, self.packets.sent_s[packet[part]])
+            rows[1, part], rows[2, part] = path.range_m, path.doppler_shift_hz(frequency_hz)
+            rows[3, part] = path.doppler_rate_hz_s(frequency_hz)
+        return rows
+
+
+def receive(
+    uplink: Uplink, tables: Tables, demodulators: int, joins_at: NDArray[np.int8], loads: int
+) -> Outcome:
+    """A device sends at every load from its `joins_at` on, so the last load is the whole network."""
+    packets = uplink.packets
+
+    def at(satellite: int) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+        random = np.random.default_rng([uplink.settings.seed, CHANNEL, satellite])
+        links = uplink.links(satellite, random)
+        arrivals = _alone(links, uplink, tables, random)
+        apart_hz = np.ptp(arrivals.offset_hz) if len(links.packet) else 0.0
+        capture = tables.capture(np.flatnonzero(np.bincount(arrivals.radio)).tolist(), apart_hz)
+        joins = joins_at[packets.device[links.packet]]
+        delivered_at, counts = np.zeros(len(joins), np.uint8), np.zeros((3, loads), np.int64)
+        for load in range(loads):
+            active = np.flatnonzero(joins <= load)
+            fate, overlaps = contend(arrivals.take(active), capture, demodulators)
+            read = active[fate == DELIVERED]
+            delivered_at[read] |= 1 << load
+            counts[:, load] = len(active), len(read), overlaps
+        return links.packet, fate, delivered_at, counts
+
+    best = np.full(len(packets.kind), OUT_OF_VIEW, np.int8)
+    delivered, totals = np.zeros(len(best), np.uint8), np.zeros((3, loads), np.int64)
+    # Most tables are fetched here, where their progress shows.
+    tables.capture(np.flatnonzero(np.bincount(packets.kind)).tolist(), 0.0)
+    with progress.task("Receiving at each satellite", len(uplink.sky)) as advance:
+        for packet, fate, delivered_at, counts in in_threads(at, range(len(uplink.sky))):
+            best[packet] = np.maximum(best[packet], fate)
+            delivered[packet] |= delivered_at
+            totals += counts
+            advance(1)
+    return Outcome(best, delivered, *totals)
+
+
+def _alone(links: Links, uplink: Uplink, tables: Tables, random: np.random.Generator) -> Arrivals:
+    """What noise and Doppler do to each packet, before the others are counted."""
+    kind, doppler = uplink.packets.kind[links.packet], links.doppler
+    spread, floor_draw, luck = random.random((len(kind), 3)).T
+    spread = logit(spread)
+    headroom_db, fate = np.empty(len(kind)), np.empty(len(kind), np.int8)
+    is_detected = np.empty(len(kind), bool)
+    for index in np.flatnonzero(np.bincount(kind)):
+        wanted, own = tables.kinds[index], np.flatnonzero(kind == index)
+        cell = wanted.doppler_cells(doppler.rate_hz_s[own], doppler.dilation[own])
+        cells = np.unique(cell)
+        curves = tables.lone(index, [0, *cells])
+        still, curve = curves[0], curves[1:][np.searchsorted(cells, cell)].T
+        reach_hz = capture_range_hz(
+            wanted.radio, wanted.receiver, uplink.settings.radio.frequency_hz
+        )
+        is_in_reach = np.abs(doppler.offset_hz[own]) <= reach_hz
+
+        room_db = links.snr_db[own] - curve[THRESHOLD] - spread[own] * curve[WIDTH]
+        is_blocked = ~is_in_reach | (floor_draw[own] < curve[FLOOR])
+        is_strong = links.snr_db[own] > still[THRESHOLD] + spread[own] * still[WIDTH]
+        is_hurt = is_blocked | (curve[THRESHOLD] > still[THRESHOLD] + _NOTICEABLE_DB)
+        is_read = (room_db > 0) & ~is_blocked
+        fate[own] = np.where(is_read, DELIVERED, np.where(is_strong & is_hurt, DOPPLER, NOISE))
+        headroom_db[own], is_detected[own] = room_db, is_read | (is_strong & is_in_reach)
+    channel = uplink.packets.channel[links.packet]
+    return Arrivals(
+        links.start_s,
+        kind,
+        channel,
+        links.snr_db,
+        doppler.offset_hz,
+        headroom_db,
+        luck,
+        fate,
+        is_detected,
+    )

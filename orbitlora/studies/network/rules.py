@@ -1,0 +1,52 @@
+"""Which of a scenario's keys a network can honour."""
+
+import warnings
+
+from orbitlora.errors import InputError, OrbitloraWarning
+from orbitlora.io.scenario.network import Traffic
+from orbitlora.io.scenario.settings import RadioTable, Settings
+from orbitlora.limits import Limit
+
+MESSAGES = Limit(
+    "traffic of a network",
+    50_000_000,
+    "messages",
+    "Reduce the devices or the hours, or raise traffic.interval_s.",
+)
+
+
+def check_network(settings: Settings, traffic: Traffic, devices: int) -> None:
+    """Refuses what a network cannot do, and warns of keys that change nothing in it."""
+    compensation, own_factor = settings.compensation, settings.radio.spreading_factor
+    if settings.link.direction != "up":
+        raise InputError(
+            'link.direction: [traffic] goes from devices to satellites. Set it to "up", '
+            "or remove [traffic]."
+        )
+    if compensation.mode != "none" and compensation.side != "transmitter":
+        raise InputError(
+            "compensation.side: a satellite has one tuning, and cannot correct for every device "
+            'of a network. Set it to "transmitter".'
+        )
+    predicts = compensation.mode != "none" or traffic.timing != "blind" or traffic.range_limits_m
+    if predicts and compensation.predictor != "sgp4":
+        raise InputError(
+            'compensation.predictor: the devices of a network predict with "sgp4" only. Set that; '
+            "clock_error_s and elements make the prediction imperfect."
+        )
+    MESSAGES.check(devices * max(settings.span.hours * 3600 / traffic.interval_s, 1))
+
+    if not predicts and (compensation.clock_error_s or compensation.elements):
+        _warn(
+            "devices that send blindly predict nothing, so their clock and elements are not used."
+        )
+    is_chosen = own_factor != RadioTable.model_fields["spreading_factor"].default
+    if is_chosen and own_factor not in (traffic.spreading_factors or [own_factor]):
+        _warn(
+            f"no device sends at radio.spreading_factor = {own_factor}, "
+            "since traffic.spreading_factors takes its place."
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, OrbitloraWarning, stacklevel=4)

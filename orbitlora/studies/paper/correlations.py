@@ -1,0 +1,167 @@
+"""Correlation by spreading factor, bandwidth, offset and delay: figures 3 to 6, 9, 10 and 16."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from orbitlora.phy.correlation.aligned import aligned_max_correlation
+from orbitlora.phy.correlation.cross import CorrelationSummary, correlation_summary
+from orbitlora.phy.kernels import in_threads
+from orbitlora.phy.radio import SPREADING_FACTORS, Radio
+from orbitlora.profile import Floats
+from orbitlora.studies.labelled import labelled
+from orbitlora.studies.paper.uplink import CASES, EDGES, HIGH_RATE, Instant, Uplink
+
+DOMAINS = ("continuous", "discrete")
+
+Pairs = Sequence[tuple[int, int]]
+
+_UNEQUAL_PAIRS = ((5, 6), (5, 7), (6, 8), (7, 8), (7, 10), (8, 11), (9, 10), (11, 12))
+_SHORT_DELAY_PAIRS = ((5, 5), (9, 9), (7, 8))
+_LONG_DELAY_PAIRS = ((7, 7), (7, 8), (7, 9))
+
+
+def correlate(
+    uplink: Uplink, pair: tuple[int, int], instant: Instant, domain: str
+) -> CorrelationSummary:
+    return correlation_summary(
+        *map(uplink.radio, pair),
+        doppler1=instant.first,
+        doppler2=instant.second,
+        delay_s=instant.delay_s,
+        channel=uplink.channel,
+        domain=domain,
+    )
+
+
+def over(summary: Callable[..., CorrelationSummary], *axes: Any) -> tuple[Floats, Floats]:
+    """The max and the mean at every point of a grid."""
+    found = list(in_threads(lambda point: summary(*point), product(*axes)))
+    shape = [len(axis) for axis in axes]
+    return np.reshape([x.max for x in found], shape), np.reshape([x.mean for x in found], shape)
+
+
+def spreading_factors(uplink: Uplink, domains: Sequence[str] = DOMAINS) -> xr.Dataset:
+    peak, mean = over(
+        lambda instant, domain, *pair: correlate(uplink, pair, instant, domain),
+        [uplink.case(name) for name in CASES],
+        domains,
+        SPREADING_FACTORS,
+        SPREADING_FACTORS,
+    )
+    dims = ("case", "domain", "sf1", "sf2")
+    return labelled(
+        "Correlation of every pair of spreading factors",
+        {"max_correlation": (dims, peak), "mean_correlation": (dims, mean)},
+        {
+            "case_name": ("case", CASES),
+            "domain_name": ("domain", domains),
+            "sf1": SPREADING_FACTORS,
+            "sf2": SPREADING_FACTORS,
+        },
+    )
+
+
+def bandwidths(uplink: Uplink) -> xr.Dataset:
+    factors, second_hz = range(5, 11), uplink.bandwidth_hz
+    first_hz = [second_hz / 2, second_hz * 2]
+    peak, _ = over(
+        lambda hz, domain, sf1, sf2: correlation_summary(
+            Radio(sf1, hz), Radio(sf2, second_hz), domain=domain
+        ),
+        first_hz,
+        DOMAINS,
+        factors,
+        factors,
+    )
+    return labelled(
+        "Correlation at different bandwidths, with no Doppler",
+        {"max_correlation": (("bandwidth1", "domain", "sf1", "sf2"), peak)},
+        {
+            "bandwidth1": first_hz,
+            "bandwidth2": second_hz,
+            "domain_name": ("domain", DOMAINS),
+            "sf1": factors,
+            "sf2": factors,
+        },
+    )
+
+
+def unequal_offsets(uplink: Uplink) -> xr.Dataset:
+    offset_hz = np.linspace(-8000, 8000, 641)
+    peak, _ = over(
+        lambda pair, hz: correlation_summary(*map(uplink.radio, pair), offset_hz=hz),
+        _UNEQUAL_PAIRS,
+        offset_hz,
+    )
+    return labelled(
+        "Correlation of different spreading factors against carrier offset, in discrete time",
+        {"max_correlation": (("pair", "offset"), peak)},
+        _pair_coords(_UNEQUAL_PAIRS) | {"offset": offset_hz},
+    )
+
+
+def equal_offsets(uplink: Uplink) -> xr.Dataset:
+    # Wide enough for a period of SF5, and near zero fine enough for one of SF12.
+    offset_hz = np.union1d(np.arange(-8000.0, 8001, 10), np.arange(-500.0, 501))
+    peak = [aligned_max_correlation(uplink.radio(sf), offset_hz) for sf in SPREADING_FACTORS]
+    return labelled(
+        "Correlation of equal spreading factors against carrier offset, in discrete time",
+        {"max_correlation": (("sf", "offset"), peak)},
+        {"sf": SPREADING_FACTORS, "offset": offset_hz},
+    )
+
+
+def short_delays(uplink: Uplink) -> xr.Dataset:
+    delay_s = np.linspace(-9, 9, 217) / uplink.bandwidth_hz
+    on_path = [replace(uplink, sent_together=True).case(edge) for edge in EDGES]
+    peak, _ = over(
+        lambda instant, pair, delay: correlate(
+            uplink, pair, replace(instant, delay_s=delay), "continuous"
+        ),
+        on_path,
+        _SHORT_DELAY_PAIRS,
+        delay_s,
+    )
+    peak_on_path, _ = over(
+        lambda instant, pair: correlate(uplink, pair, instant, "continuous"),
+        on_path,
+        _SHORT_DELAY_PAIRS,
+    )
+    return labelled(
+        "Correlation against delays of a few chips, in continuous time",
+        {
+            "max_correlation": (("case", "pair", "delay"), peak),
+            "max_correlation_on_path": (("case", "pair"), peak_on_path),
+            "path_delay": ("case", [instant.delay_s for instant in on_path]),
+        },
+        _pair_coords(_SHORT_DELAY_PAIRS) | {"case_name": ("case", EDGES), "delay": delay_s},
+        bandwidth_hz=uplink.bandwidth_hz,
+    )
+
+
+def long_delays(uplink: Uplink) -> xr.Dataset:
+    """In whole chips, from where signal 1 ends as 2 starts to where it starts as 2 ends."""
+    first, second = np.max(_LONG_DELAY_PAIRS, axis=0)
+    delay_s = np.arange(-(2**first), 2**second + 1, 4) / uplink.bandwidth_hz
+    instant = uplink.case(HIGH_RATE)
+    peak, _ = over(
+        lambda pair, delay: correlate(uplink, pair, replace(instant, delay_s=delay), "continuous"),
+        _LONG_DELAY_PAIRS,
+        delay_s,
+    )
+    return labelled(
+        "Correlation against delays of whole symbols at high rate, in continuous time",
+        {"max_correlation": (("pair", "delay"), peak)},
+        _pair_coords(_LONG_DELAY_PAIRS) | {"delay": delay_s},
+        bandwidth_hz=uplink.bandwidth_hz,
+    )
+
+
+def _pair_coords(pairs: Pairs) -> dict[str, Any]:
+    first, second = np.transpose(pairs)
+    return {"sf1": ("pair", first), "sf2": ("pair", second)}

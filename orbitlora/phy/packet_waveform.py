@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitlora import limits
+from orbitlora.errors import InputError, check_number
 from orbitlora.phy.frame.coding import Symbols, encode_symbols
 from orbitlora.phy.frame.layout import (
     DOWNCHIRPS,
@@ -25,6 +26,7 @@ from orbitlora.profile import Floats, RangeProfile
 Samples = NDArray[np.complex64]
 
 _BLOCK_SAMPLES = 1 << 16
+_MOST_SAMPLES_A_CHIP = 20_000
 
 
 class Path(Protocol):
@@ -73,6 +75,16 @@ class Flight:
 
 
 _STILL = Drift()
+
+
+def check_sample_rate(radio: Radio, value_hz: float) -> float:
+    ratio = check_number("the sample rate", value_hz) / radio.bandwidth_hz
+    if not 1 - 1e-9 <= ratio <= _MOST_SAMPLES_A_CHIP:
+        raise InputError(
+            f"the sample rate is {value_hz:.10g} Hz and the bandwidth {radio.bandwidth_hz:.10g} Hz. "
+            f"The rate must be 1 to {_MOST_SAMPLES_A_CHIP:,} times the bandwidth; check both."
+        )
+    return float(value_hz)
 
 
 def frame_samples(

@@ -27,6 +27,7 @@ from orbitlora.profile import Floats
 
 POINTS = ZOOM * ZOOM_SPAN
 _REACH = POINTS // 2
+_SLIP_STEPS = 20
 _MOST_PENALTY = 8.0
 
 
@@ -58,6 +59,12 @@ def _zoom(work: Workspace, row: Powers) -> None:
 
 
 @subroutine
+def _penalty(value: float, spread: float) -> float:
+    """Less the log of a normal prior, with a floor so that strong evidence can overrule it."""
+    return min((value / spread) ** 2 / 2, _MOST_PENALTY)
+
+
+@subroutine
 def _line_start(k: int, pilots: int, drift: float) -> int:
     """Where in pilot k's spectrum the search begins. Drift is about the middle pilot of its kind."""
     middle = 0.5 if k < 2 else (pilots + 1) / 2
@@ -79,7 +86,7 @@ def align(
 
     Each one's power, in `levels`, is 1 for noise and at most ZOOM_SPAN.
     Each of `drifts` is tried. Drift is
-    put down to the carrier, and must earn its place against a normal prior of `drift_spread`.
+    put down to the carrier, and must earn its place against a prior of `drift_spread`.
     """
     for k in range(len(pilots)):
         strip(samples, work, track, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0)
@@ -94,7 +101,7 @@ def align(
             for index in range(len(line)):
                 line[index] += row[index]
         high, low = largest(up), largest(down)
-        penalty = min(((track[RATE] + drift) / drift_spread) ** 2 / 2, _MOST_PENALTY)
+        penalty = _penalty(track[RATE] + drift, drift_spread)
         if up[high] + down[low] - penalty > best:
             best, best_drift, best_up, best_down = up[high] + down[low] - penalty, drift, high, low
     for k in range(len(pilots)):
@@ -122,7 +129,7 @@ def settle(
     """Start the filter from an aligned track and run it over the pilots, whose power goes into
     `levels` in the units of `align`, and whose complex amplitude goes into `sums`."""
     track = state[TRACK]
-    drift, noise = track[RATE], 0.0
+    drift, noise = track[RATE], 1e-35
     for k in range(len(pilots)):
         strip(samples, work, track, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0)
         sums[k], energy = _sum_blocks(work)
@@ -131,17 +138,14 @@ def settle(
 
     # Upchirps cannot tell a rising carrier from a fast clock, but their phases can: each is ahead
     # of the one before it by as many turns as the symbols are chips late.
-    drift_spread = max(drift_spread, abs(drift))
-    best = slip = 0.0
-    steps = int(min(4 * slip_spread, MOST_SLIP) / 0.02)
-    for step in range(-steps, steps + 1):
-        trial, turning = 0.02 * step, 0j
+    best, slip = -1e300, 0.0
+    for step in range(-_SLIP_STEPS, _SLIP_STEPS + 1):
+        trial, turning = step * MOST_SLIP / _SLIP_STEPS, 0j
         for k in range(2, len(pilots) - 1):
             turning += sums[k] * np.conj(sums[k + 1]) * cis(-trial * (1.0 - k))
-        prior = (trial / slip_spread) ** 2 + ((drift + trial) / drift_spread) ** 2
-        fit = abs(turning) / (noise + 1e-35) - prior / 2
-        if step == -steps or fit > best:
-            best, slip = fit, trial
+        penalty = _penalty(trial, slip_spread) + _penalty(drift + trial, drift_spread)
+        if abs(turning) / noise - penalty > best:
+            best, slip = abs(turning) / noise - penalty, trial
     track[SLIP] = slip
     track[RATE] += slip
     track[START] -= slip
@@ -150,8 +154,8 @@ def settle(
     for first in range(4):
         state[first, :] = 0
     state[START, START] = state[OFFSET, OFFSET] = 0.3**2
-    state[SLIP, SLIP] = min(slip_spread, 0.05) ** 2
-    state[RATE, RATE] = min(drift_spread, 0.08) ** 2
+    state[SLIP, SLIP] = min(max(slip_spread, abs(slip)), 0.05) ** 2
+    state[RATE, RATE] = min(max(drift_spread, abs(track[RATE])), 0.08) ** 2
     for k in range(len(pilots)):
         follow(samples, work, state, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0, noise)
         if k >= 4 and k + 1 < len(pilots):  # half a symbol on, the preamble wraps in the middle

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from orbitlora.errors import InputError
 from orbitlora.phy.packet_kernels import cis, kernel, subroutine
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.radio import Radio
@@ -17,7 +16,6 @@ Tuning = Callable[[Floats], Floats]
 
 BLOCK_SAMPLES = 1 << 17
 
-_MOST_RATIO = 20_000
 _SAME_RATE = 1e-9
 _PIECE = 1024  # samples that share a mean, and a frequency of the oscillator
 _MEANS = 15
@@ -26,14 +24,7 @@ _HUGE = np.float32(1e12)  # the power of a symbol of such samples would overflow
 
 def oversampling_for(radio: Radio, sample_rate_hz: float) -> int:
     """Two samples a chip leave room for the offset. A recording at the bandwidth has only one."""
-    ratio = sample_rate_hz / radio.bandwidth_hz
-    if not 1 - _SAME_RATE <= ratio <= _MOST_RATIO:
-        raise InputError(
-            f"the sample rate is {sample_rate_hz:.10g} Hz and the bandwidth "
-            f"{radio.bandwidth_hz:.10g} Hz. The rate must be from 1 to {_MOST_RATIO:,} times the "
-            "bandwidth; check both."
-        )
-    return 1 if ratio < 1 + _SAME_RATE else 2
+    return 1 if sample_rate_hz / radio.bandwidth_hz < 1 + _SAME_RATE else 2
 
 
 def conditioned(

@@ -1,0 +1,1 @@
+"""IQ recordings: SigMF, stereo WAV and raw samples."""

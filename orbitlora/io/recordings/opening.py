@@ -1,0 +1,62 @@
+"""Tells the kinds of recording apart."""
+
+import os
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from orbitlora.errors import InputError, OrbitloraWarning, located
+from orbitlora.io.atomic import PathLike
+from orbitlora.io.recordings.recording import Recording, SampleFormat
+from orbitlora.io.recordings.sigmf import ARCHIVE, DATA, META, open_archive, open_pair, pair_of
+from orbitlora.io.recordings.wav import is_wav, open_wav
+
+_COMPRESSED = (".gz", ".xz", ".zip", ".bz2", ".zst", ".7z", ".flac", ".ogg", ".mp3")
+
+
+def open_recording(path: PathLike, datatype: str | None = None) -> Recording:
+    """SigMF or WAV if the file is one; otherwise raw samples of `datatype`.
+
+    A raw file's ending, such as .cu8, gives the default type, and cf32_le stands in for any other.
+    """
+    form = None if datatype is None else SampleFormat.named(datatype)
+    with located(os.fspath(path)):
+        try:
+            recording = _open(Path(path).expanduser(), form)
+        except OSError as error:
+            raise InputError(
+                f"cannot read it: {error.strerror or error}. Check the path."
+            ) from None
+        if not len(recording):
+            raise InputError("the recording has no samples. Check that it was saved whole.")
+    if form and form != recording.form:
+        message = f"{path} gives another datatype; reading it as {datatype}, as asked."
+        warnings.warn(message, OrbitloraWarning, stacklevel=3)
+        return replace(recording, form=form)
+    return recording
+
+
+def _open(path: Path, form: SampleFormat | None) -> Recording:
+    if not path.exists():
+        if not Path(f"{path}{META}").is_file():
+            raise InputError("no such file. Check the path.")
+        path = Path(f"{path}{META}")
+    if not path.is_file():
+        raise InputError("this is a folder, a pipe or a device. Name a recording on disk.")
+    suffix = path.suffix.lower()
+    if suffix == META or (suffix == DATA and pair_of(path)[0].is_file()):
+        return open_pair(path)
+    if suffix == ARCHIVE:
+        return open_archive(path)
+    if suffix in _COMPRESSED:
+        raise InputError("this file is compressed. Unpack it first.")
+    with path.open("rb") as file:
+        head = file.read(12)
+    if is_wav(head):
+        return open_wav(path)
+    if suffix == ".wav" and form is None:
+        raise InputError("this has no WAV header. For raw IQ, give --datatype and --sample-rate.")
+    with suppress(InputError):
+        form = form or SampleFormat.named(suffix[1:])
+    return Recording(path, form or SampleFormat.named("cf32_le"), 0, path.stat().st_size)

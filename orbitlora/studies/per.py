@@ -1,0 +1,114 @@
+"""How many packets does this radio setting lose?"""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from orbitlora import limits
+from orbitlora.errors import InputError, check_integer
+from orbitlora.phy.channel import Doppler
+from orbitlora.phy.frame.layout import check_payload_bytes
+from orbitlora.phy.intervals import binomial_interval
+from orbitlora.phy.packet_simulation import simulate_packets
+from orbitlora.phy.radio import Radio
+from orbitlora.phy.receiver.models import capture_range_hz, check_receiver
+from orbitlora.phy.symbol_simulation import check_snr
+from orbitlora.studies.encode import check_radio, radio_settings
+from orbitlora.studies.labelled import labelled
+
+
+def per(
+    radio: Radio,
+    snr_db: ArrayLike | None = None,
+    *,
+    payload_bytes: int = 16,
+    offset_hz: float | None = None,
+    rate_hz_s: float = 0.0,
+    frequency_hz: float | None = None,
+    receiver: str = "tracking",
+    packets: int = 1000,
+    seed: int = 0,
+) -> xr.Dataset:
+    """The simulated packet error rate. A packet counts as delivered only if every byte is right.
+
+    Each packet has random bytes, timing and phase.
+
+    Parameters
+    ----------
+    snr_db
+        One or more SNRs in the signal's bandwidth. By default, 1 dB steps across the threshold.
+    offset_hz
+        The carrier's offset at the start of the frame. By default it is random, over the range
+        that the `standard` receiver acquires.
+    rate_hz_s
+        The Doppler rate.
+    frequency_hz
+        The carrier. With it, a given offset and rate also dilate time, as Doppler does, and the
+        `standard` receiver's limits in ppm apply.
+    receiver
+        "standard", "tracking" or "ideal".
+    packets
+        How many to simulate at each SNR.
+
+    Returns
+    -------
+    xarray.Dataset
+        `packets`, `packet_errors`, `per`, and its 95% interval `per_low` to `per_high`, by `snr`.
+    """
+    radio, receiver = check_radio(radio), check_receiver(receiver)
+    payload_bytes, seed = check_payload_bytes(payload_bytes), check_integer("the seed", seed, 0)
+    packets = check_integer("the number of packets", packets, 1)
+    snrs = _checked_snrs(radio, snr_db)
+    limits.PACKETS.check(packets * len(snrs))
+    path = Doppler(0.0 if offset_hz is None else offset_hz, rate_hz_s, frequency_hz)
+    if offset_hz is None:
+        reach_hz = capture_range_hz(radio, "standard", path.frequency_hz)
+        offsets_hz = np.random.default_rng([seed, 0, 1]).uniform(-reach_hz, reach_hz, packets)
+    else:
+        offsets_hz = np.broadcast_to(path.shift_hz, packets)
+
+    carrier_hz = path.frequency_hz or np.inf
+    delivered = simulate_packets(
+        radio,
+        payload_bytes,
+        snrs[:, None],
+        offset_hz=offsets_hz,
+        rate_hz_s=path.rate_hz_s,
+        dilation=path.shift_hz / carrier_hz,
+        dilation_rate_per_s=path.rate_hz_s / carrier_hz,
+        frequency_hz=path.frequency_hz,
+        receiver=receiver,
+        seed=seed,
+    )
+    errors = packets - delivered.sum(axis=1)
+    low, high = binomial_interval(errors, packets)
+    columns = {
+        "packets": np.full(len(snrs), packets, np.int32),
+        "packet_errors": errors.astype(np.int32),
+        "per": errors / packets,
+        "per_low": low,
+        "per_high": high,
+    }
+    return labelled(
+        "Packet error rate",
+        {name: ("snr", values) for name, values in columns.items()},
+        {"snr": snrs},
+        receiver=receiver,
+        payload_bytes=payload_bytes,
+        offset_hz=None if offset_hz is None else path.shift_hz,
+        rate_hz_s=path.rate_hz_s,
+        frequency_hz=path.frequency_hz,
+        seed=seed,
+        **radio_settings(radio),
+    )
+
+
+def _checked_snrs(radio: Radio, snr_db: ArrayLike | None) -> np.ndarray:
+    """Rising, and each once, as a coordinate must be."""
+    if snr_db is None:
+        return round(10.7 - 2.8 * radio.spreading_factor) + np.arange(-3.0, 4.0)
+    listed = np.asarray(snr_db, object).ravel()
+    limits.LIST_VALUES.check(len(listed))
+    if not len(listed):
+        raise InputError("the list of SNRs is empty. Give at least one.")
+    return np.unique([check_snr(value) for value in listed])

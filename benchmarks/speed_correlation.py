@@ -18,6 +18,7 @@ IN_ORBIT = (7099.3, -166.4, 868e6), (7358.2, -162.0, 868e6)
 Path = tuple[float, float, float | None]
 
 # Four Gauss nodes a chip give the peer's integral to about 1e-4. Ours is good to 1e-6.
+# The peer also stops at the nominal end of a symbol, which moves the mean by up to v/c.
 _NODES_A_CHIP = 4
 _CHIPS_AT_A_TIME = 512
 

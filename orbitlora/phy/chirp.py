@@ -120,11 +120,12 @@ def chirp(
     An array with the shape of `symbol`, then that of the times or samples.
     """
     symbols = alphabet(radio, doppler, channel)
+    times: Floats
     if time_s is None:
         step_s = 1 / radio.bandwidth_hz if sampling_time_s is None else sampling_time_s
         count = len(sample_span(radio, symbols, step_s))
         limits.WAVEFORM_SAMPLES.check(count * np.size(symbol))
-        times, amplitude = np.arange(count) * step_s, np.float64(count**-0.5)
+        times, amplitude = np.arange(count, dtype=np.float64) * step_s, np.float64(count**-0.5)
     elif sampling_time_s is None:
         times = np.asarray(time_s, float)
         amplitude = ((times >= 0) & (times < symbols.duration_s)) / np.sqrt(symbols.duration_s)

@@ -67,7 +67,7 @@ def channel_error_rates(
     def summed(symbols: Integers) -> Floats:
         waves = chirp(radio, symbols, doppler=doppler, channel=channel)
         samples = waves.shape[1]
-        shares = abs(np.fft.fft(waves * reference[:samples], radio.chips)) ** 2
+        shares = np.square(abs(np.fft.fft(waves * reference[:samples], radio.chips)), dtype=float)
         costs = np.bitwise_count(symbols[:, None] ^ values) / np.float64(radio.spreading_factor)
         rates = np.empty((len(energies), len(symbols), 2))
         for energy, found in zip(energies * samples / radio.chips, rates, strict=True):

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 from numba import config, njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
@@ -16,9 +17,7 @@ Result = TypeVar("Result")
 
 kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 # For what only kernels call: it needs no entry from Python, which saves compile time.
-helper = njit(
-    error_model="numpy", fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+helper = register_jitable(error_model="numpy", fastmath={"contract"})
 
 _QUARTER = math.pi / 2
 _COSINE = tuple((-1) ** n * _QUARTER ** (2 * n) / math.factorial(2 * n) for n in range(6, -1, -1))
@@ -45,7 +44,7 @@ def in_threads(
     work: Callable[[Item], Result], items: Iterable[Item]
 ) -> Generator[Result, None, None]:
     """`work` of each item, in order. Few run ahead, so the caller can stop early at small cost."""
-    threads = config.NUMBA_NUM_THREADS
+    threads = config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     if threads == 1:
         yield from map(work, items)
         return

@@ -144,19 +144,24 @@ def _add_rows(
     windows: Integers,
     pairs: NDArray[np.float32],
 ) -> None:
-    total = np.empty(table.shape[1], np.float32)
+    total = np.zeros(table.shape[1], np.float32)
     for trial in range(len(sent)):
-        for j in range(len(total)):
-            total[j] = 0
+        # The last row is read along with the wanted one, so that their fetches overlap.
+        other, count = np.uint64(0), 0
         for slot in range(others.shape[1]):
             first = first_rows[windows[trial], slot]
             if first:
-                row = np.uint64(first + others[trial, slot])
-                for j in range(len(total)):
-                    total[j] += table[row, j]
-        phasor, row = turn(phases[trial]), np.uint64(sent[trial])
+                if count:
+                    for j in range(len(total)):
+                        total[j] += table[other, j]
+                other, count = np.uint64(first + others[trial, slot]), count + 1
+        phasor, wanted = turn(phases[trial]) * min(count, 1), np.uint64(sent[trial])
         cosine, sine = np.float32(phasor.real), np.float32(phasor.imag)
         for j in range(len(total) // 2):
-            real, imag = total[2 * j], total[2 * j + 1]
-            pairs[trial, 2 * j] = table[row, 2 * j] + cosine * real - sine * imag
-            pairs[trial, 2 * j + 1] = table[row, 2 * j + 1] + cosine * imag + sine * real
+            real = total[2 * j] + table[other, 2 * j]
+            imag = total[2 * j + 1] + table[other, 2 * j + 1]
+            pairs[trial, 2 * j] = table[wanted, 2 * j] + cosine * real - sine * imag
+            pairs[trial, 2 * j + 1] = table[wanted, 2 * j + 1] + cosine * imag + sine * real
+        if count > 1:
+            for j in range(len(total)):
+                total[j] = 0

@@ -92,6 +92,13 @@ def ber(
         "channel": channel,
         "doppler": asdict(modelled(doppler, channel)),
     }
+    if abs(doppler.shift_hz + axes["offset"]).max() > bandwidth_hz / 2:
+        warnings.warn(
+            "the offset is over half the bandwidth. These rates are of the aliased signal, "
+            "which a real receiver would filter out.",
+            OrbitloraWarning,
+            stacklevel=2,
+        )
     if settings["method"] == "exact":
         return labelled(_TITLE, _exact(grid, bandwidth_hz, doppler, channel), coords, **settings)
 

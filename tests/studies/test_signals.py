@@ -106,6 +106,11 @@ def test_a_count_given_to_the_exact_method_is_not_dropped_in_silence():
         ber(SF7, 0, method="exact", symbols=10)
 
 
+def test_an_offset_that_aliases_back_into_the_band_gets_a_warning():
+    with pytest.warns(OrbitloraWarning, match="aliased"):
+        assert ber(SF7, -10, offset_hz=250e3).ser == pytest.approx(3.7995e-2, rel=1e-4)
+
+
 def test_a_sweep_is_drawn_as_a_curve_a_pair_and_a_table_with_its_values():
     swept = correlation(SF5, [SF5, SF6], offset_hz=[0, 1e3, 2e3])
     ax = drawn(signals.correlation, swept)

@@ -5,10 +5,11 @@ from orbitlora.cli.options import (
     OutputOptions,
     SeedOption,
     integer,
-    number,
     option,
 )
 from orbitlora.cli.signal_options import ChannelOptions, checked
+from orbitlora.errors import located
+from orbitlora.io.quantities import parse_number
 
 _COLUMNS = (
     "sf offset interferer_sf delay sir snr ser ber "
@@ -60,7 +61,7 @@ def ber(
     Example: orbitlora ber --sf 7:9 --bandwidth 250k --snr -20:0:2 --offset 571
     """
     from orbitlora.cli.output import columns_of, deliver
-    from orbitlora.phy.channel import STILL, Doppler, check_delay
+    from orbitlora.phy.channel import STILL, Doppler, check_delay, check_shift
     from orbitlora.phy.dechirped import check_sir
     from orbitlora.phy.radio import check_spreading_factor
     from orbitlora.phy.symbol_simulation import check_snr
@@ -68,7 +69,9 @@ def ber(
 
     if snr is None:
         snr = "-25:0" if interferer_sf is None else "0"
-    doppler, other_hz = path.doppler(), number("--interferer-offset", interferer_offset, "Hz")
+    doppler = path.doppler()
+    with located("--interferer-offset"):
+        other_hz = check_shift(parse_number(interferer_offset, "Hz"))
     dataset = study(
         radio.radios(),
         checked("--snr", snr, "dB", check_snr),

@@ -70,7 +70,8 @@ def _departures(cycles: Floats, folds: Floats, length: float) -> tuple[float, Fl
     at_start = cycles[..., 1] - cycles[0, 0, 1] - tones
     at_end = at_start + 2 * length * (cycles[..., 2] - cycles[0, 0, 2])
     steps = polyval(folds + 0.5, (cycles[:, 1, :3] - cycles[:, 0, :3]).T, tensor=False)
-    return max(abs(at_start).max(), abs(at_end).max()), 2 * math.pi * abs(steps - np.rint(steps))
+    jumps: Floats = np.abs(steps - np.rint(steps)) * math.tau
+    return max(abs(at_start).max(), abs(at_end).max()), jumps
 
 
 @helper

@@ -4,20 +4,19 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from orbitlora.orbit.earth import dot, fixed_acceleration, ground_frames
 from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
 from orbitlora.orbit.stretches import Stretches
+from orbitlora.orbit.track_search import group_passes, is_near
 from orbitlora.profile import Floats, RangeProfile
 
 STEP_S = 10.0
 _PLACES_AT_A_TIME = 100_000
+_GROUP = 32  # neighbours that are searched together
 # A satellite past its decay is put at the Earth's centre, where nobody sees it.
 _NOWHERE = 0.0
-
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @dataclass(frozen=True)
@@ -77,24 +76,32 @@ class Constellation:
     def __len__(self) -> int:
         return len(self.tracks_m)
 
-    def batches(self, places: int) -> list[slice]:
-        """Runs of places whose passes fit easily in memory."""
-        size = int(np.clip(1e6 / (len(self) * (1 + self.duration_s / 3600)), 1, 4096))
-        return [slice(first, min(first + size, places)) for first in range(0, places, size)]
+    def batches(self, ground: Ground) -> list[NDArray[np.intp]]:
+        """The places' indices, neighbours together, in runs whose passes fit easily in memory."""
+        x, y, z = ground.up.T.round(9)
+        band = np.empty(len(z), np.intp)
+        band[np.argsort(z, kind="stable")] = np.arange(len(z)) // math.isqrt(2 * _GROUP * len(z))
+        # Each band of latitude runs back the way that the last one came.
+        order = np.lexsort((np.arctan2(y, x) * (-1) ** band, band))
+        groups = int(np.clip(1e6 / _GROUP / (len(self) * (1 + self.duration_s / 3600)), 1, 64))
+        return np.split(order, range(groups * _GROUP, len(order), groups * _GROUP))
 
     def passes(self, ground: Ground) -> Stretches:
-        """Each place's passes of all satellites. One that falls between two steps is missed."""
-        room = 100 + int(len(ground) * len(self) * (1 + self.duration_s / 12_000))
-        while True:
-            found = np.empty((room, 3))
-            count = _find_passes(
-                self.tracks_m, self._stride_m, ground.position_m, ground.up, *self.sines, found
-            )
-            if count <= room:
-                place, first, last = found[:count].T
-                start_s, end_s = first * self.step_s, last * self.step_s
-                return Stretches.of(place.astype(np.intp), start_s, end_s, self.duration_s)
-            room = count
+        """Each place's passes of all satellites; fastest for one of `batches`.
+
+        A pass that falls wholly between two steps is missed.
+        """
+        parts, found = [], np.empty((0, 3))
+        for first in range(0, len(ground), _GROUP):
+            group = ground[first : first + _GROUP]
+            place = (group.position_m.T.copy(), group.up.T.copy())
+            search = (self.tracks_m, self._stride_m, *place, *self.sines)
+            while (count := group_passes(*search, found)) > len(found):
+                found = np.empty((2 * count, 3))
+            parts.append(found[:count] + np.array([first, 0, 0]))
+        index, rise, fall = np.concatenate(parts).T
+        start_s, end_s = rise * self.step_s, fall * self.step_s
+        return Stretches.of(index.astype(np.intp), start_s, end_s, self.duration_s)
 
     def may_see(self, satellite: int, up: NDArray[np.float32], time_s: Floats) -> NDArray[np.intp]:
         """The indices of those (up, time) at which the satellite is in view, and a few more."""
@@ -105,7 +112,7 @@ class Constellation:
         reach = np.arccos(np.minimum(6.355e6 / radius_m * math.cos(lowest), 1)) - lowest
         reach += math.radians(0.2) + self._stride_m[satellite] / 6.355e6
         least_m = np.where(reach < np.pi, radius_m * np.cos(reach), -np.inf).astype(np.float32)
-        return np.flatnonzero(_is_near(track_m, least_m, 1 / self.step_s, up, time_s))
+        return np.flatnonzero(is_near(track_m, least_m, 1 / self.step_s, up, time_s))
 
     def look(self, satellite: int, ground: Ground, time_s: Floats) -> tuple[Floats, RangeProfile]:
         """The elevation and the path from each place at its own time, straight from SGP4."""
@@ -119,64 +126,3 @@ class Constellation:
 
     def is_in_view(self, elevation_deg: Floats) -> NDArray[np.bool_]:
         return (self._limits_deg[0] <= elevation_deg) & (elevation_deg <= self._limits_deg[1])
-
-
-@_kernel
-def _find_passes(
-    tracks_m: NDArray,
-    stride_m: Floats,
-    position_m: Floats,
-    up: Floats,
-    low_sine: float,
-    high_sine: float,
-    found: Floats,
-) -> int:
-    """Fills `found` with rows of place, first and last step, and returns how many there are.
-
-    The clearance, positive in view, changes by a known most in a step. So most steps can be
-    jumped, and every change of sign still falls between two neighbours.
-    """
-    count, last = 0, tracks_m.shape[1] - 1
-    is_capped = high_sine < 1
-    steepness = 1 + max(abs(low_sine), abs(high_sine) if is_capped else 0.0)
-    for satellite in range(len(tracks_m)):
-        track = tracks_m[satellite]
-        steps_a_metre = 1 / (steepness * stride_m[satellite])
-        for place in range(len(up)):
-            ground, zenith = position_m[place], up[place]
-            step, before, risen = 0, 0.0, -1.0
-            while True:
-                x = track[step, 0] - ground[0]
-                y = track[step, 1] - ground[1]
-                z = track[step, 2] - ground[2]
-                height = x * zenith[0] + y * zenith[1] + z * zenith[2]
-                range_m = math.sqrt(x * x + y * y + z * z)
-                clearance = height - low_sine * range_m
-                if is_capped:
-                    clearance = min(clearance, high_sine * range_m - height)
-                if clearance > 0 and risen < 0:
-                    risen = step - clearance / (clearance - before) if step else 0.0
-                if risen >= 0 and (clearance <= 0 or step == last):
-                    if count < len(found):
-                        found[count, 0], found[count, 1] = place, risen
-                        found[count, 2] = step - min(clearance, 0.0) / (
-                            min(clearance, 0.0) - max(before, 1e-9)
-                        )
-                    count, risen = count + 1, -1.0
-                if step == last:
-                    break
-                before = clearance
-                step = min(step + max(int(abs(clearance) * steps_a_metre), 1), last)
-    return count
-
-
-@_kernel
-def _is_near(
-    track_m: NDArray, least_m: NDArray, steps_a_second: float, up: NDArray, time_s: Floats
-) -> NDArray[np.bool_]:
-    near = np.empty(len(time_s), np.bool_)
-    for index in range(len(time_s)):
-        step = int(time_s[index] * steps_a_second + 0.5)
-        at, zenith = track_m[step], up[index]
-        near[index] = at[0] * zenith[0] + at[1] * zenith[1] + at[2] * zenith[2] > least_m[step]
-    return near

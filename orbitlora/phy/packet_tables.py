@@ -64,9 +64,10 @@ class Wanted:
 
     def band_edges_hz(self, other: Radio) -> Floats:
         """Differences in carrier that part the bands. Beyond the last, two signals do not meet."""
+        # Only at the same SF is the interferer a peak, whose place among the bins can matter.
         is_same = other.spreading_factor == self.radio.spreading_factor
-        first = self.radio.tolerable_offset_hz if is_same else 0.0
-        return np.array([0, first, *self.radio.bandwidth_hz * np.array([1 / 16, 1 / 4, 1 / 2, 1])])
+        near = np.array([0.5 / self.radio.chips, 1 / 16]) * is_same
+        return self.radio.bandwidth_hz * np.array([0, *near, 1 / 4, 1 / 2, 1])
 
 
 @dataclass(frozen=True)

@@ -21,15 +21,15 @@ _MAP_HOURS = 2e7
 
 
 def coverage_of(sky: Constellation, ground: Ground) -> Floats:
-    def cover(batch: slice) -> Floats:
-        return sky.passes(ground[batch]).coverage(batch.stop - batch.start)
+    def cover(batch: np.ndarray) -> Floats:
+        return sky.passes(ground[batch]).coverage(len(batch))
 
-    batches, parts = sky.batches(len(ground)), []
+    batches, coverage = sky.batches(ground), np.empty((len(_NAMES), len(ground)))
     with progress.task("Computing coverage", len(batches)) as advance:
-        for part in in_threads(cover, batches):
-            parts.append(part)
+        for batch, part in zip(batches, in_threads(cover, batches), strict=True):
+            coverage[:, batch] = part
             advance(1)
-    return np.concatenate(parts, axis=1)
+    return coverage
 
 
 def coverage_figures(coverage: Floats) -> dict[str, Any]:

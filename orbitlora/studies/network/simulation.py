@@ -58,16 +58,16 @@ def simulate_network(
     coverage, unsent = np.empty((5, len(ground))), np.empty(len(ground), np.intp)
 
     # Finding passes is most of the work, so one search serves the coverage and the traffic.
-    def send(batch: slice) -> Packets:
+    def send(batch: NDArray[np.intp]) -> Packets:
         passes = sky.passes(ground[batch])
-        coverage[:, batch] = passes.coverage(batch.stop - batch.start)
+        coverage[:, batch] = passes.coverage(len(batch))
         if believed is not sky:
             passes = believed.passes(ground[batch])
-        random = np.random.default_rng([settings.seed, MESSAGES, batch.start])
-        packets, unsent[batch] = senders.send(ground[batch], batch.start, passes, random)
+        random = np.random.default_rng([settings.seed, MESSAGES, int(batch[0])])
+        packets, unsent[batch] = senders.send(ground[batch], batch, passes, random)
         return packets
 
-    batches, parts = sky.batches(len(ground)), []
+    batches, parts = sky.batches(ground), []
     with progress.task("Finding passes and sending", len(batches)) as advance:
         for packets in in_threads(send, batches):
             parts.append(packets)

@@ -64,9 +64,13 @@ class Senders:
         return Stretches(np.arange(devices), np.zeros(devices), np.full(devices, span_s), span_s)
 
     def send(
-        self, ground: Ground, first_device: int, passes: Stretches, random: np.random.Generator
+        self,
+        ground: Ground,
+        numbers: NDArray[np.intp],
+        passes: Stretches,
+        random: np.random.Generator,
     ) -> tuple[Packets, NDArray[np.intp]]:
-        """The packets of some devices, and how many messages each still holds at the end."""
+        """The packets of the devices with these `numbers`, and how many messages each still holds at the end."""
         traffic, devices = self.traffic, np.arange(len(ground) + 1)
         device, made_s = self._messages(len(ground), random)
         draws = random.random(len(device))
@@ -98,7 +102,7 @@ class Senders:
         columns = (
             sent_s,
             queued_s,
-            (device + first_device).astype(np.int32),
+            numbers[device].astype(np.int32),
             kind,
             channel,
             target,

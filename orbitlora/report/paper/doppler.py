@@ -43,7 +43,7 @@ def approximation(data: xr.Dataset) -> Plate:
         ax.plot(time, few.linear_doppler_shift, "o", c=COLOURS[0], mfc="none", label="corrected")
         ax.plot(time, few.printed_doppler_shift, "x", c=COLOURS[1], label="as printed")
         ax.ticklabel_format(axis="y", useOffset=False)
-        ax.locator_params(axis="y", integer=True)
+        ax.locator_params(axis="y", steps=[2, 10])
         ax.set(xlabel="Time (symbols)", ylabel="Doppler shift (Hz)")
 
     def errors(ax: Axes) -> None:

@@ -1,6 +1,7 @@
 """Bit error rate against SNR and against SIR."""
 
 from functools import partial
+from typing import Any
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -16,7 +17,8 @@ _FEWEST_ERRORS = 10
 def noise(data: xr.Dataset) -> Plate:
     def draw(case: xr.Dataset, ax: Axes) -> None:
         for sf in case.sf.values:
-            style = {"c": sf_colour(sf), "marker": _MARKERS[sf], "markevery": (sf - 5, 8), "ms": 4}
+            style = _style(sf)
+            style["markevery"] = sf - 5, 8
             ax.plot(case.snr, case.ber.sel(sf=sf), lw=1.2, label=f"SF{sf}", **style)
         ax.set(xlabel="SNR (dB)", ylabel="Bit error rate")
         ax.margins(x=0)
@@ -39,7 +41,7 @@ def noise(data: xr.Dataset) -> Plate:
         "BER against SNR",
         "Exact, uncoded, and with no synchronisation, in the error-rate scenario. The shift is "
         f"{rate_hz:.0f} Hz at high rate and {shift_hz / 1e3:.1f} kHz at high shift. Past half a "
-        "bin nearly every symbol is wrong, and the BER only counts the bits that a wrong bin flips.",
+        "bin nearly every symbol is wrong, and the BER just counts the bits that this flips.",
         [
             *(Panel(sentence_case(name), partial(draw, cases[name])) for name in _ORDER),
             Panel("The threshold $B/2^{SF+1}$", thresholds),
@@ -53,7 +55,7 @@ def interference(data: xr.Dataset) -> Plate:
             curve, colour, is_same = one.sel(interferer_sf=sf), sf_colour(sf), sf == one.sf
             is_known = curve.symbol_errors >= _FEWEST_ERRORS
             ber = curve.ber.where(is_known)
-            style = {"c": colour, "marker": _MARKERS[sf], "ms": 3.5}
+            style = _style(sf)
             ax.plot(curve.sir, ber, lw=1, label=f"against SF{sf}", **style)
             if is_same:
                 ax.plot(curve.sir, ber, lw=2.4, zorder=3, **style)
@@ -81,6 +83,10 @@ def interference(data: xr.Dataset) -> Plate:
         ],
         2.8,
     )
+
+
+def _style(sf: int) -> dict[str, Any]:
+    return {"c": sf_colour(sf), "marker": _MARKERS[sf], "ms": 3.5}
 
 
 def _scale(ax: Axes, lowest: float, floor: float) -> None:

@@ -32,7 +32,7 @@ def unequal_offsets(data: xr.Dataset) -> Plate:
     return Plate(
         9,
         "Unequal SFs against offset",
-        "Eight pairs of different spreading factors, in discrete time. An offset hardly moves them.",
+        "Eight pairs of different SFs, in discrete time. The offset spans two bins of SF5.",
         [Panel("Against the offset", values), Panel("Range of each curve", spreads)],
     )
 
@@ -69,6 +69,7 @@ def delays(short: xr.Dataset, long: xr.Dataset) -> Plate:
             ax.plot(on_path, edge.max_correlation_on_path, "o", c=colour, mec="k", ms=6, zorder=3)
         ax.plot([], [], "o--", c=MUTED, mec="k", lw=1, label="true path difference")
         ax.set(xlabel="Delay of A after B (chips)", ylabel=_MAX)
+        ax.set_ylim((0.5, 1.02) if pair.sf1 == pair.sf2 else (0, 0.2))
         ax.margins(x=0)
         ax.locator_params(axis="x", integer=True)
 
@@ -77,9 +78,9 @@ def delays(short: xr.Dataset, long: xr.Dataset) -> Plate:
             time_ms, peak = long.delay.values * 1e3, pair.max_correlation.values
             ax.plot(time_ms, np.where(peak > 0, peak, np.nan), c=COLOURS[1], lw=1.1)
             last = np.flatnonzero(peak > 0.8 * peak.max())[-1]
-            is_equal = pair.sf1 == pair.sf2
-            place = time_ms[last] + 0.05 * is_equal, peak[last] + 0.05
-            ax.text(*map(float, place), name, ha="left" if is_equal else "right", size=9)
+            is_equal = bool(pair.sf1 == pair.sf2)
+            x, y = time_ms[last] + 0.05 * is_equal, peak[last] + 0.05
+            ax.text(x, y, name, ha="left" if is_equal else "right", size=9)
         ax.set(xlabel="Delay of A after B (ms)", ylabel=_MAX, ylim=(0, 1.03))
 
     shift_us, rate_us = abs(short.path_delay.values) * 1e6
@@ -88,8 +89,8 @@ def delays(short: xr.Dataset, long: xr.Dataset) -> Plate:
         "Correlation against delay",
         "One symbol against another, in continuous time and through the exact channel. If the "
         f"devices send together, A's symbol arrives {shift_us:.1f} µs before B's at high shift and "
-        f"{rate_us:.1f} µs before at high rate. A fraction of a chip acts on equal SFs as that "
-        "fraction of a bin of offset does, and longer delays cut the overlap.",
+        f"{rate_us:.1f} µs before at high rate. A fraction of a chip lowers equal SFs much as "
+        "an offset of a fraction of a bin does, and longer delays cut the overlap.",
         [
             *(Panel(name, partial(near, pair)) for name, pair in _pairs(short)),
             Panel("Long delays in whole chips, at high rate", far),

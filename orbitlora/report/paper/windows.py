@@ -62,7 +62,8 @@ def real_pass(data: xr.Dataset) -> Plate:
         17,
         "A real pass",
         f"Each curve adds one thing to the one before. The real orbit is that of {data.satellite} "
-        f"by SGP4, with the devices placed to see peaks of {first:.1f}° and {second:.1f}°. The "
+        f"by SGP4, {data.altitude_m / 1e3:.0f} km high and inclined {data.inclination_deg:.1f}°, "
+        f"with the devices placed to see peaks of {first:.1f}° and {second:.1f}°. The "
         "correlation is in continuous time.",
         [
             Panel(
@@ -101,7 +102,8 @@ def real_windows(data: xr.Dataset, paper_window: xr.Dataset) -> Plate:
         "Differential Doppler in real windows",
         f"Every shared window of the {len(set(data.satellite_name.values))} bundled satellites "
         f"over {data.hours} hours, for the default scenario's devices on the equator. The paper "
-        f"finds the differential Doppler larger at high rate than at high shift. That holds in {counts}.",
+        "finds the differential Doppler larger at high rate than at high shift. "
+        f"That holds in {counts}.",
         [Panel(f"B {name} of A", partial(draw, found)) for name, found in bearings.items()],
         3.4,
     )

@@ -19,7 +19,7 @@ from orbitlora.studies.paper.uplink import Uplink
 
 _CITATION = (
     "J. Deng, F. Benkhelifa and M.-S. Alouini, “Orthogonality Analysis in LoRa Uplink Satellite "
-    "Communications Affected by Doppler Effect”"
+    "Communications Affected by Doppler Effect”, arXiv:2502.16179"
 )
 
 
@@ -74,6 +74,7 @@ def paper(*, seed: int = 0) -> xr.DataTree:
             advance(1)
     root = labelled(
         "LoRa orthogonality under Doppler: the paper, recomputed",
+        {},
         {},
         study="paper",
         references=_CITATION,

@@ -9,7 +9,9 @@ import numpy as np
 import xarray as xr
 
 from orbitlora.phy.correlation.aligned import aligned_max_correlation
-from orbitlora.phy.correlation.cross import CorrelationSummary, correlation_summary
+from orbitlora.phy.correlation.cross import correlation_summary
+from orbitlora.phy.correlation.pair import pair_up
+from orbitlora.phy.correlation.search import largest
 from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.radio import SPREADING_FACTORS, Radio
 from orbitlora.profile import Floats
@@ -25,34 +27,26 @@ _SHORT_DELAY_PAIRS = ((5, 5), (9, 9), (7, 8))
 _LONG_DELAY_PAIRS = ((7, 7), (7, 8), (7, 9))
 
 
-def correlate(
-    uplink: Uplink, pair: tuple[int, int], instant: Instant, domain: str
-) -> CorrelationSummary:
-    return correlation_summary(
-        *map(uplink.radio, pair),
-        doppler1=instant.first,
-        doppler2=instant.second,
-        delay_s=instant.delay_s,
-        channel=uplink.channel,
-        domain=domain,
-    )
+def continuous_max(uplink: Uplink, pair: tuple[int, int], instant: Instant) -> float:
+    """Without the mean, which takes most of a summary's time."""
+    settings = _settings(uplink, instant, "continuous")
+    return min(largest(pair_up(*map(uplink.radio, pair), **settings)), 1.0)
 
 
-def over(summary: Callable[..., CorrelationSummary], *axes: Any) -> tuple[Floats, Floats]:
-    """The max and the mean at every point of a grid."""
-    found = list(in_threads(lambda point: summary(*point), product(*axes)))
-    shape = [len(axis) for axis in axes]
-    return np.reshape([x.max for x in found], shape), np.reshape([x.mean for x in found], shape)
+def over(compute: Callable[..., Any], *axes: Any) -> Floats:
+    """`compute` at every point of a grid. If it gives several values, they are the last axis."""
+    found = np.array(list(in_threads(lambda point: compute(*point), product(*axes))))
+    return found.reshape(*map(len, axes), *found.shape[1:])
 
 
 def spreading_factors(uplink: Uplink, domains: Sequence[str] = DOMAINS) -> xr.Dataset:
-    peak, mean = over(
-        lambda instant, domain, *pair: correlate(uplink, pair, instant, domain),
-        [uplink.case(name) for name in CASES],
-        domains,
-        SPREADING_FACTORS,
-        SPREADING_FACTORS,
-    )
+    def summary(instant: Instant, domain: str, *pair: int) -> tuple[float, float]:
+        found = correlation_summary(*map(uplink.radio, pair), **_settings(uplink, instant, domain))
+        return found.max, found.mean
+
+    instants = [uplink.case(name) for name in CASES]
+    grid = over(summary, instants, domains, SPREADING_FACTORS, SPREADING_FACTORS)
+    peak, mean = np.moveaxis(grid, -1, 0)
     dims = ("case", "domain", "sf1", "sf2")
     return labelled(
         "Correlation of every pair of spreading factors",
@@ -69,9 +63,9 @@ def spreading_factors(uplink: Uplink, domains: Sequence[str] = DOMAINS) -> xr.Da
 def bandwidths(uplink: Uplink) -> xr.Dataset:
     factors, second_hz = range(5, 11), uplink.bandwidth_hz
     first_hz = [second_hz / 2, second_hz * 2]
-    peak, _ = over(
-        lambda hz, domain, sf1, sf2: correlation_summary(
-            Radio(sf1, hz), Radio(sf2, second_hz), domain=domain
+    peak = over(
+        lambda hz, domain, sf1, sf2: (
+            correlation_summary(Radio(sf1, hz), Radio(sf2, second_hz), domain=domain).max
         ),
         first_hz,
         DOMAINS,
@@ -92,9 +86,9 @@ def bandwidths(uplink: Uplink) -> xr.Dataset:
 
 
 def unequal_offsets(uplink: Uplink) -> xr.Dataset:
-    offset_hz = np.linspace(-8000, 8000, 641)
-    peak, _ = over(
-        lambda pair, hz: correlation_summary(*map(uplink.radio, pair), offset_hz=hz),
+    offset_hz = np.linspace(-8000, 8000, 401)
+    peak = over(
+        lambda pair, hz: correlation_summary(*map(uplink.radio, pair), offset_hz=hz).max,
         _UNEQUAL_PAIRS,
         offset_hz,
     )
@@ -117,18 +111,16 @@ def equal_offsets(uplink: Uplink) -> xr.Dataset:
 
 
 def short_delays(uplink: Uplink) -> xr.Dataset:
-    delay_s = np.linspace(-9, 9, 217) / uplink.bandwidth_hz
+    delay_s = np.linspace(-9, 9, 577) / uplink.bandwidth_hz
     on_path = [replace(uplink, sent_together=True).case(edge) for edge in EDGES]
-    peak, _ = over(
-        lambda instant, pair, delay: correlate(
-            uplink, pair, replace(instant, delay_s=delay), "continuous"
-        ),
+    peak = over(
+        lambda instant, pair, delay: continuous_max(uplink, pair, replace(instant, delay_s=delay)),
         on_path,
         _SHORT_DELAY_PAIRS,
         delay_s,
     )
-    peak_on_path, _ = over(
-        lambda instant, pair: correlate(uplink, pair, instant, "continuous"),
+    peak_on_path = over(
+        lambda instant, pair: continuous_max(uplink, pair, instant),
         on_path,
         _SHORT_DELAY_PAIRS,
     )
@@ -149,8 +141,8 @@ def long_delays(uplink: Uplink) -> xr.Dataset:
     first, second = np.max(_LONG_DELAY_PAIRS, axis=0)
     delay_s = np.arange(-(2**first), 2**second + 1, 4) / uplink.bandwidth_hz
     instant = uplink.case(HIGH_RATE)
-    peak, _ = over(
-        lambda pair, delay: correlate(uplink, pair, replace(instant, delay_s=delay), "continuous"),
+    peak = over(
+        lambda pair, delay: continuous_max(uplink, pair, replace(instant, delay_s=delay)),
         _LONG_DELAY_PAIRS,
         delay_s,
     )
@@ -160,6 +152,16 @@ def long_delays(uplink: Uplink) -> xr.Dataset:
         _pair_coords(_LONG_DELAY_PAIRS) | {"delay": delay_s},
         bandwidth_hz=uplink.bandwidth_hz,
     )
+
+
+def _settings(uplink: Uplink, instant: Instant, domain: str) -> dict[str, Any]:
+    return {
+        "doppler1": instant.first,
+        "doppler2": instant.second,
+        "delay_s": instant.delay_s,
+        "channel": uplink.channel,
+        "domain": domain,
+    }
 
 
 def _pair_coords(pairs: Pairs) -> dict[str, Any]:

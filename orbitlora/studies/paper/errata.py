@@ -9,7 +9,7 @@ import xarray as xr
 from orbitlora.orbit.circular import EARTH_RADIUS_M, central_angle_at
 from orbitlora.phy.correlation.cross import cross_correlation
 from orbitlora.studies.labelled import labelled
-from orbitlora.studies.paper.correlations import correlate
+from orbitlora.studies.paper.correlations import continuous_max
 from orbitlora.studies.paper.uplink import HIGH_RATE, HIGH_SHIFT, Uplink
 from orbitlora.studies.scenario_geometry import orbit_of
 
@@ -64,7 +64,7 @@ def _in_the_correlation(uplink: Uplink) -> Iterator[Row]:
     radio = uplink.scenario.settings.radio.radio()
     sf, instant = radio.spreading_factor, uplink.case(HIGH_RATE)
     late, early = (
-        correlate(uplink, (sf, sf), replace(instant, delay_s=delay_s), "continuous").max
+        continuous_max(uplink, (sf, sf), replace(instant, delay_s=delay_s))
         for delay_s in (0.25 / radio.bandwidth_hz, -0.25 / radio.bandwidth_hz)
     )
     yield (

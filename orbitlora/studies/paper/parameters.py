@@ -9,10 +9,7 @@ from orbitlora.io.scenario import Scenario
 from orbitlora.phy.correlation.aligned import aligned_max_correlation
 from orbitlora.phy.radio import SPREADING_FACTORS
 from orbitlora.studies.labelled import labelled
-from orbitlora.studies.paper.uplink import Uplink, spaced
-
-# Crowded towards the inner edge, where the differential Doppler changes fastest.
-_WINDOW_FRACTIONS = 1 - np.linspace(1, 0, 601) ** 1.5
+from orbitlora.studies.paper.uplink import APPROACH_FRACTIONS, Uplink, spaced
 
 
 def altitudes(scenario: Scenario) -> xr.Dataset:
@@ -37,7 +34,7 @@ def _over_the_window(
     name: str, values: Sequence[float], variants: Sequence[Scenario], subject: str
 ) -> xr.Dataset:
     uplinks = [Uplink(variant) for variant in variants]
-    found = [uplink.differences(uplink.times_s(_WINDOW_FRACTIONS)) for uplink in uplinks]
+    found = [uplink.differences(uplink.times_s(APPROACH_FRACTIONS)) for uplink in uplinks]
     shift_hz, rate_hz_s = [x.shift_hz for x in found], [x.rate_hz_s for x in found]
     peak = [
         aligned_max_correlation(uplinks[0].radio(sf), shift_hz, rate_hz_s)
@@ -47,5 +44,5 @@ def _over_the_window(
     return labelled(
         f"Equal spreading factors over the approaching shared window, by {subject}",
         {"differential_doppler": (dims, shift_hz), "max_correlation": (("sf", *dims), peak)},
-        {"sf": SPREADING_FACTORS, name: values, "window_fraction": _WINDOW_FRACTIONS},
+        {"sf": SPREADING_FACTORS, name: values, "window_fraction": APPROACH_FRACTIONS},
     )

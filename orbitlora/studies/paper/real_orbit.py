@@ -45,7 +45,8 @@ def under_a_real_satellite(circular: Scenario) -> Scenario:
     second = _abeam(track, crossing_s + lag_s, second_deg, earth_m)
 
     start = after(elements.epoch, crossing_s - circular.settings.span.hours * 1800)
-    changes = {"orbit": _BUNDLED | {"satellites": [elements.norad_id]}, "span.start": iso(start)}
+    changes: dict[str, Any] = {"span.start": iso(start)}
+    changes["orbit"] = _BUNDLED | {"satellites": [elements.norad_id]}
     for index, (x, y, z) in enumerate((first, second)):
         changes[f"sites.{index}.latitude_deg"] = math.degrees(math.asin(z))
         changes[f"sites.{index}.longitude_deg"] = math.degrees(math.atan2(y, x))
@@ -86,7 +87,8 @@ def real_windows(circular: Scenario) -> xr.Dataset:
 
 def _at_the_extremes(uplink: Uplink) -> Iterator[tuple[str, Any, Floats]]:
     geometry, shared = uplink.geometry, uplink.shared
-    for window in np.flatnonzero((shared.start_s > 0) & (shared.end_s < geometry.duration_s)):
+    is_whole = (shared.start_s > 0) & (shared.end_s < geometry.duration_s)
+    for window in np.flatnonzero(is_whole).tolist():
         satellite, time_s = shared.satellite[window], uplink.times_s(np.linspace(0, 1, 201), window)
         path = geometry.look(satellite, 0, time_s).profile
         extremes = [abs(path.range_rate_m_s).argmax(), abs(path.range_acceleration_m_s2).argmax()]

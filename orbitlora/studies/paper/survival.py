@@ -6,16 +6,16 @@ import numpy as np
 import xarray as xr
 
 from orbitlora.io.scenario import Scenario
+from orbitlora.orbit.analytic import mean_altitude_m
 from orbitlora.studies.labelled import labelled
 from orbitlora.studies.paper import correlations, error_curves
 from orbitlora.studies.paper.claims import doppler_immunity, error_rates
 from orbitlora.studies.paper.claims.verdicts import Claim
 from orbitlora.studies.paper.real_orbit import under_a_real_satellite
-from orbitlora.studies.paper.uplink import EDGES, Uplink
+from orbitlora.studies.paper.uplink import APPROACH_FRACTIONS, EDGES, Uplink
 
 CONDITIONS = ("paper's model", "+ exact channel", "+ real orbit", "+ path delay")
 
-_WINDOW_FRACTIONS = np.linspace(0, 1, 201)
 _SIR_DB = np.linspace(-30, 6, 7)
 
 
@@ -60,15 +60,16 @@ def _findings(default: Uplink, overhead: Uplink, seed: int) -> Iterator[Claim]:
 def real_pass(default: Scenario) -> xr.Dataset:
     """The approaching shared window under each condition, for the scenario's spreading factor."""
     uplinks, sf = ladder(default), default.settings.radio.spreading_factor
-    peak, _ = correlations.over(
-        lambda uplink, fraction: correlations.correlate(
-            uplink, (sf, sf), uplink.at(uplink.times_s(fraction)[0]), "continuous"
-        ),
-        uplinks,
-        _WINDOW_FRACTIONS,
-    )
-    found = [uplink.differences(uplink.times_s(_WINDOW_FRACTIONS)) for uplink in uplinks]
-    real, dims = uplinks[-1], ("condition", "window_fraction")
+    peak = [
+        [
+            correlations.continuous_max(uplink, (sf, sf), instant)
+            for instant in uplink.at(uplink.times_s(APPROACH_FRACTIONS))
+        ]
+        for uplink in uplinks
+    ]
+    found = [uplink.differences(uplink.times_s(APPROACH_FRACTIONS)) for uplink in uplinks]
+    real, dims = uplinks[-1].scenario, ("condition", "window_fraction")
+    elements = real.elements[0]
     return labelled(
         "One spreading factor over the window, under the exact channel and a real orbit",
         {
@@ -79,8 +80,10 @@ def real_pass(default: Scenario) -> xr.Dataset:
                 [uplink.visibility.passes.max_elevation_deg for uplink in uplinks],
             ),
         },
-        {"condition_name": ("condition", CONDITIONS), "window_fraction": _WINDOW_FRACTIONS},
+        {"condition_name": ("condition", CONDITIONS), "window_fraction": APPROACH_FRACTIONS},
         spreading_factor=sf,
-        satellite=real.geometry.labels[0],
-        **real.scenario.attributes(),
+        satellite=elements.label,
+        altitude_m=mean_altitude_m(elements),
+        inclination_deg=elements.inclination_deg,
+        **real.attributes(),
     )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +21,8 @@ from orbitlora.studies.scenario_geometry import geometry_of
 NO_DOPPLER, HIGH_SHIFT, HIGH_RATE = "no Doppler", "high shift", "high rate"
 EDGES = (HIGH_SHIFT, HIGH_RATE)
 CASES = (NO_DOPPLER, *EDGES)
+# Crowded towards the inner edge, where the differential Doppler changes fastest.
+APPROACH_FRACTIONS = 1 - np.linspace(1, 0, 601) ** 1.5
 
 
 @dataclass(frozen=True)
@@ -98,21 +102,21 @@ class Uplink:
             (a.range_m - b.range_m) / a.light_speed_m_s,
         )
 
-    def at(self, time_s: float) -> Instant:
-        times_s = np.array([time_s, time_s + 1])
+    def at(self, time_s: Floats) -> list[Instant]:
+        hz = self.frequency_hz
         first, second = (
-            Doppler.from_profile(look.profile, self.frequency_hz, time_s)
-            for look in self.geometry.looks(0, [0, 1], times_s)
+            map(Doppler, path.doppler_shift_hz(hz), path.doppler_rate_hz_s(hz), repeat(hz))
+            for path in (look.profile for look in self.geometry.looks(0, [0, 1], time_s))
         )
-        delay_s = self.differences(times_s).delay_s[0] if self.sent_together else 0.0
-        return Instant(first, second, float(delay_s))
+        delay_s = self.differences(time_s).delay_s if self.sent_together else np.zeros(len(time_s))
+        return list(map(Instant, first, second, delay_s.tolist()))
 
     def case(self, name: str) -> Instant:
-        return Instant() if name == NO_DOPPLER else self.at(self.edge_s(name))
+        return Instant() if name == NO_DOPPLER else self.at(np.array([self.edge_s(name)]))[0]
 
 
 def spaced(scenario: Scenario, distance_m: float, coordinate: str = "latitude_deg") -> Scenario:
     """The scenario with device B north of A, which is on the equator; or east, by longitude."""
-    place = vars(scenario.sites[0]) | {"name": scenario.sites[1].name}
+    place: dict[str, Any] = vars(scenario.sites[0]) | {"name": scenario.sites[1].name}
     place[coordinate] += float(np.degrees(distance_m / EARTH_RADIUS_M))
     return scenario.replace({"sites.1": place})

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from orbitlora.studies.paper.claims.verdicts import Claim, always, named, number
+from orbitlora.studies.paper.claims.verdicts import Claim, always, named, number, unchanged
 from orbitlora.studies.paper.uplink import NO_DOPPLER
 
 
@@ -36,6 +36,12 @@ def still(matrices: xr.Dataset, bandwidths: xr.Dataset) -> Iterator[Claim]:
 
 def against_offset(offsets: xr.Dataset) -> Iterator[Claim]:
     peak = offsets.max_correlation
+    yield unchanged(
+        "Equal SFs at -6 Hz, the paper's figure for high shift",
+        "immune",
+        peak.sel(offset=-6, drop=True),
+        peak.sel(offset=0, drop=True),
+    )
     yield number("Max correlation at SF9 and -230 Hz", "0.67", peak.sel(sf=9, offset=-230))
     yield number(
         "Low end of the swing of equal SFs with the offset",

@@ -44,5 +44,5 @@ def approximation_error(approximation: xr.Dataset) -> Claim:
         f"under {_CLAIMED_ERROR_HZ:.0e} Hz",
         f"{errors_hz.min():.0e} to {errors_hz.max():.0e} Hz, its sign corrected",
         "under the bound for the middle symbol of every SF, at high shift and at high rate",
-        None if excess < 1 else f"by a factor of up to {excess:.0f}",
+        None if excess < 1 else f"by a factor of up to {excess:,.0f}",
     )

@@ -48,14 +48,14 @@ def unchanged(claim: str, paper: str, values: xr.DataArray, reference: xr.DataAr
     place = change.argmax(...)
     worst, value = change[place], values[place]
     before = reference.broadcast_like(values)[place]
-    factors = dict.fromkeys(int(worst[name]) for name in ("sf1", "sf2") if name in worst.coords)
-    where = " at SF" + "/".join(map(str, factors)) if factors else ""
+    sfs = dict.fromkeys(int(worst[name]) for name in ("sf", "sf1", "sf2") if name in worst.coords)
+    where = " at SF" + "/".join(map(str, sfs)) if sfs else ""
     return Claim(
         claim,
         paper,
-        f"at worst {before:.3g} to {value:.3g}{where} ({worst:.1%})",
+        f"at worst {value:.3g}{where}, from {before:.3g} ({worst:.1%})",
         f"no value changes by more than {NEGLIGIBLE:.0%}",
-        None if worst <= NEGLIGIBLE else f"by {worst:.1%}, against {NEGLIGIBLE:.0%}",
+        None if worst <= NEGLIGIBLE else f"by {worst:.1%} (limit {NEGLIGIBLE:.0%})",
     )
 
 

@@ -10,6 +10,7 @@ from orbitlora.version import VERSION as __version__  # noqa: F401
 
 _HOMES = {
     "InputError": "errors",
+    "OrbitloraWarning": "errors",
     "Site": "orbit.site",
     "ElementSet": "orbit.elements",
     "CircularOrbit": "orbit.circular",
@@ -18,10 +19,32 @@ _HOMES = {
     "save_results": "io.netcdf",
     "open_results": "io.netcdf",
     "load_scenario": "io.scenario",
+    "write_report": "report.pages",
+    "load_sites": "io.sites",
+    "load_measurements": "io.measurements",
+    "MeasuredCurve": "orbit.measured_curve",
+    "fetch": "io.celestrak",
+    "chirp": "phy.chirp",
+    "cross_correlation": "phy.correlation.cross",
     "Doppler": "phy.channel",
 } | {
     name: f"studies.{name}"
-    for name in ["passes", "windows", "doppler", "compare", "correlation", "ber", "paper", "encode", "decode", "per", "plan", "fit", "run", "sweep"]
+    for name in [
+        "passes",
+        "windows",
+        "doppler",
+        "compare",
+        "correlation",
+        "ber",
+        "paper",
+        "encode",
+        "decode",
+        "per",
+        "plan",
+        "fit",
+        "run",
+        "sweep",
+    ]
 }
 
 

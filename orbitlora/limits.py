@@ -57,3 +57,4 @@ WAVEFORM_SAMPLES = Limit(
     "samples",
     "Lower the sample rate, the preamble or the payload.",
 )
+SWEEP_CELLS = Limit("size of a sweep", 100_000, "cells", "List fewer values, or sweep fewer keys.")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def option(flags: str, metavar: str | None, help: str, panel: str | None = None) -> Any:
-    return typer.Option(*flags.split(), metavar=metavar, help=help, rich_help_panel=panel)
+    return typer.Option(*flags.split(), metavar=metavar or "", help=help, rich_help_panel=panel)
 
 
 def number(flag: str, text: str, unit: str = "") -> float:
@@ -82,6 +82,12 @@ PlotOption = Annotated[
     Path | None, option("--plot", "FILE", "Also draw it, as .png, .svg or .pdf.", "Output")
 ]
 FolderOption = Annotated[Path, option("-o --output", "DIR", "Folder for the results.", "Output")]
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A TOML file, a bundled name such as norbi, or a results.nc."
+    ),
+]
 SeedOption = Annotated[str, option("--seed", "N", "Seed of the random numbers.")]
 NoChecksumOption = Annotated[
     bool, option("--no-checksum", None, "Accept TLE lines whose checksum is wrong.", "Orbit")

@@ -1,5 +1,6 @@
 """The options that name satellites, sites and a span."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -56,7 +57,7 @@ class OrbitOptions:
         sites = []
         for text in self.site:
             with located("--site"):
-                is_file = text.lower().endswith((".csv", ".tsv", ".txt"))
+                is_file = text.lower().endswith((".csv", ".tsv", ".txt")) or os.path.exists(text)  # noqa: PTH110
                 sites += load_sites(text) if is_file else [parse_site(text)]
         return sites
 

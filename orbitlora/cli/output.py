@@ -2,7 +2,9 @@
 
 import csv
 import json
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +18,7 @@ from orbitlora.cli.options import OutputOptions
 from orbitlora.io.atomic import write_files
 from orbitlora.io.netcdf import netcdf_bytes
 from orbitlora.variables import VARIABLES
+from orbitlora.variables.definition import shown
 
 _ROWS_AT_A_TIME = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -79,6 +82,12 @@ def print_rows(columns: Sequence[Column], form: str) -> None:
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[form](columns)
 
 
+def print_paragraphs(paragraphs: Sequence[str]) -> None:
+    width = min(shutil.get_terminal_size().columns, 100)
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    print("\n\n".join(wrapper.fill(printable(text)) for text in paragraphs))
+
+
 def print_file(text: str) -> None:
     """Another program's format, whose encoding and line ends must not follow the machine's."""
     sys.stdout.flush()
@@ -137,15 +146,11 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _as_text(value: Any, display: str = "") -> str:
-    if value is None:
-        return "-"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list):
         return " ".join(map(str, value))
-    if isinstance(value, str):
-        return printable(value)
-    return format(value, ".0f" if display == "d" and isinstance(value, float) else display)
+    return printable(shown(value, display))
 
 
 def _print_table(columns: Sequence[Column]) -> None:

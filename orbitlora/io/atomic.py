@@ -37,6 +37,14 @@ def replacing(*paths: PathLike) -> Iterator[list[Path]]:
         ) from None
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that cannot take files before the work is done, and without making it."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        cause = "may not be written to" if nearest.is_dir() else "is a file, not a folder"
+        raise InputError(f"{folder}: cannot write there: {nearest} {cause}. Choose another folder.")
+
+
 def write_files(contents: dict[Path, bytes]) -> None:
     with replacing(*contents) as scratches:
         for scratch, content in zip(scratches, contents.values(), strict=True):

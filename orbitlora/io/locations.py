@@ -1,5 +1,7 @@
 """Where the bundled files and the user's cache are."""
 
+import functools
+import hashlib
 import os
 from pathlib import Path
 
@@ -20,3 +22,12 @@ def cache_folder() -> Path:
 
 def bundled_scenarios() -> list[str]:
     return sorted(path.stem for path in bundled_folder("scenarios").glob("*.toml"))
+
+
+@functools.cache
+def source_digest() -> str:
+    """Of the package's code, so that nothing cached outlives the code that computed it."""
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("*.py"), key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()

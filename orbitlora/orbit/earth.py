@@ -35,18 +35,17 @@ def julian_midnight(time: np.datetime64) -> tuple[float, float]:
 
 
 @functools.lru_cache(maxsize=16)
-def _noon_angles(first_day: int, days: int) -> Floats:
+def _daily_angles(first_day: int, days: int) -> tuple[Floats, Floats]:
+    """The sidereal angle at each UTC midnight, and its rate through that day."""
     from skyfield.sgp4lib import theta_GMST1982
 
-    noons = _timescale().utc(1970, 1, 1 + first_day + np.arange(days), 12)
-    return theta_GMST1982(noons.whole, noons.ut1_fraction)[0]
+    times = (_timescale().utc(1970, 1, 1 + first_day + np.arange(days), hour) for hour in (0, 12))
+    midnight, noon = (theta_GMST1982(time.whole, time.ut1_fraction)[0] for time in times)
+    return midnight, (noon - midnight) % math.tau / (DAY_S / 2)
 
 
 def sidereal_angle(start: np.datetime64, time_s: Floats) -> Floats:
-    """Greenwich mean sidereal time in radians: the turn from TEME to Earth-fixed axes.
-
-    UT1 - UTC is held through each UTC day, in which it moves by under 2 ms, or 0.5 m of ground.
-    """
+    """Greenwich mean sidereal time in radians: the turn from TEME to Earth-fixed axes."""
     if time_s.size == 0:
         return np.zeros_like(time_s)
     midnight_jd, offset_s = julian_midnight(start)
@@ -55,9 +54,9 @@ def sidereal_angle(start: np.datetime64, time_s: Floats) -> Floats:
     # Whole blocks of days, so that nearby requests share one look-up.
     first = int(day.min()) // 32 * 32
     days = (int(day.max()) - first) // 32 * 32 + 32
-    angles = _noon_angles(round(midnight_jd - _UNIX_EPOCH_JD) + first, days)
-    since_noon_s = since_midnight_s - (day + 0.5) * DAY_S
-    return angles[day.astype(np.intp) - first] + ROTATION_RAD_S * since_noon_s
+    angles, rates = _daily_angles(round(midnight_jd - _UNIX_EPOCH_JD) + first, days)
+    row = day.astype(np.intp) - first
+    return angles[row] + rates[row] * (since_midnight_s - day * DAY_S)
 
 
 def site_frames(sites: Sequence[Site]) -> tuple[Floats, Floats]:

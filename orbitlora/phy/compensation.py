@@ -17,6 +17,10 @@ class Residual:
     offset_hz: Floats
     rate_hz_s: Floats
     dilation: Floats
+    dilation_rate_per_s: Floats
+
+    def take(self, which: np.ndarray) -> "Residual":
+        return Residual(*(values[which] for values in vars(self).values()))
 
 
 def residual(
@@ -38,4 +42,5 @@ def residual(
         dilation * frequency_hz - (predicted_hz if mode != "none" else 0.0),
         rate_hz_s - (predicted_hz_s if mode == "shift_and_rate" else np.zeros_like(rate_hz_s)),
         dilation,
+        rate_hz_s / frequency_hz,
     )

@@ -125,11 +125,13 @@ def picture_bytes(
     return figure_bytes(lambda figure: draw(figure.add_subplot()), form, size_inches)
 
 
-def legend_below(ax: Axes, entries_of: Axes | None = None, columns: int = 4) -> None:
+def legend_below(
+    ax: Axes, entries_of: Axes | None = None, columns: int = 4, title: str | None = None
+) -> None:
     """Under the x label, where it can cover no curve."""
     handles, labels = (entries_of or ax).get_legend_handles_labels()
     fitting = int(
-        ax.figure.bbox.width / ax.figure.dpi * 13 // (max(map(len, labels), default=0) + 6)
+        ax.figure.bbox.width / ax.figure.dpi * 14 // (max(map(len, labels), default=0) + 6)
     )
     below = ax.transAxes + ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
     ax.legend(
@@ -139,6 +141,8 @@ def legend_below(ax: Axes, entries_of: Axes | None = None, columns: int = 4) -> 
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
         ncols=max(min(columns, fitting), 1),
+        title=title,
+        title_fontsize=9,
         columnspacing=1.2,
         handlelength=1.6,
     )

@@ -20,7 +20,6 @@ class Track:
     data: xr.Dataset
     minutes: np.ndarray
     label: str
-    closest: np.datetime64
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.data[name].values
@@ -68,6 +67,4 @@ def _track(
         for dim in ("satellite", "site")
         if dataset.sizes[dim] > 1
     ]
-    return Track(
-        data, (data.time.values - closest) / np.timedelta64(1, "m"), ", ".join(parts), closest
-    )
+    return Track(data, (data.time.values - closest) / np.timedelta64(1, "m"), ", ".join(parts))

@@ -128,7 +128,7 @@ def _report_decays(geometry: Sgp4Geometry) -> None:
             "or a span nearer their epoch."
         )
     for story in stories[:_NAMED_ONE_BY_ONE]:
-        warnings.warn(f"{story}, and has no passes beyond that.", DecayedWarning, stacklevel=4)
+        warnings.warn(f"{story}, and is left out beyond that.", DecayedWarning, stacklevel=4)
     if rest := [story.partition(", by SGP4")[0] for story in stories[_NAMED_ONE_BY_ONE:]]:
         warnings.warn(f"{len(rest)} more: {'; '.join(rest)}.", DecayedWarning, stacklevel=4)
 

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from orbitlora.orbit.geometry import Geometry, Passes
+from orbitlora.profile import Floats
 from orbitlora.studies.geometry import (
     Orbit,
     Sites,
@@ -47,8 +48,10 @@ def passes(
     return dataset.assign_attrs(inputs_of(geometry), min_elevation_deg=min_elevation_deg)
 
 
-def passes_dataset(geometry: Geometry, found: Passes) -> xr.Dataset:
-    found = found.in_time_order()
+def passes_dataset(geometry: Geometry, found: Passes, **more: Floats) -> xr.Dataset:
+    """`more` are further variables, with a value for each of `found`."""
+    order = np.argsort(found.start_s, kind="stable")
+    found = found.take(order)
     return labelled(
         "Satellite passes",
         {
@@ -57,7 +60,8 @@ def passes_dataset(geometry: Geometry, found: Passes) -> xr.Dataset:
             "set": ("pass", after(geometry.start, np.where(found.sets, found.end_s, np.nan))),
             "max_elevation": ("pass", found.max_elevation_deg),
             "duration": ("pass", found.end_s - found.start_s),
-        },
+        }
+        | {name: ("pass", values[order]) for name, values in more.items()},
         pass_coords(geometry, found),
         **span_settings(geometry),
     )

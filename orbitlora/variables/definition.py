@@ -34,6 +34,15 @@ _UNITS = {
 }
 
 
+def shown(value: object, display: str) -> str:
+    """One value for people to read. A count that shares an array with NaN is a float."""
+    if isinstance(value, str):
+        return value
+    if value is None or value != value:
+        return "-"
+    return format(value, ".0f" if display == "d" and isinstance(value, float) else display)
+
+
 @dataclass(frozen=True)
 class Variable:
     """`display` is the format of the value in a printed table; CSV and JSON keep every digit."""
@@ -48,6 +57,9 @@ class Variable:
         """The name in CSV and JSON, which carries the unit."""
         suffix = _UNITS[self.units][0]
         return self.name if suffix and suffix[1:] in self.name.split("_") else self.name + suffix
+
+    def shown(self, value: object) -> str:
+        return shown(value, self.display)
 
     @property
     def symbol(self) -> str:

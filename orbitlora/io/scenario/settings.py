@@ -3,7 +3,8 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic_core import to_jsonable_python
 
 from orbitlora.errors import InputError, check_choice, check_number
 from orbitlora.io.scenario.network import Devices, Traffic, WalkerOrbit
@@ -200,7 +201,7 @@ class Settings(Table):
     plan: Plan = Plan()
     devices: Devices | None = None
     traffic: Traffic | None = None
-    sweep: dict[str, Any] = {}
+    sweep: Annotated[dict[str, Any], AfterValidator(lambda table: to_jsonable_python(table))] = {}
 
     @model_validator(mode="after")
     def _someone_on_the_ground(self) -> Self:

@@ -1,0 +1,25 @@
+from pathlib import Path
+
+from orbitlora.cli.options import FolderOption, NoChecksumOption, ScenarioArgument
+
+
+def run(
+    scenario: ScenarioArgument,
+    output: FolderOption = Path("out"),
+    no_checksum: NoChecksumOption = False,
+) -> None:
+    """Analyse a scenario, and write results.nc and report.html."""
+    from orbitlora.io.atomic import check_folder
+    from orbitlora.io.scenario import load_scenario
+
+    loaded = load_scenario(scenario, checksum=not no_checksum)
+    check_folder(output)
+    from orbitlora.cli.output import print_paragraphs
+    from orbitlora.report.answer import answer
+    from orbitlora.report.pages import write_report
+    from orbitlora.studies.run import run as study
+
+    results = study(loaded)
+    write_report(results, output)
+    written = f"Wrote {output / 'results.nc'} and {output / 'report.html'}"
+    print_paragraphs([results.attrs["title"], *answer(results), written])

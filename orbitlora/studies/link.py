@@ -1,0 +1,183 @@
+"""The link along the passes: what a demodulator meets, and what that does to symbols."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from orbitlora import limits, progress
+from orbitlora.errors import InputError
+from orbitlora.io.scenario import Scenario
+from orbitlora.orbit.geometry import Geometry
+from orbitlora.orbit.prediction import Predictor
+from orbitlora.orbit.windows import Visibility
+from orbitlora.phy.compensation import Residual, residual
+from orbitlora.phy.correlation.aligned import aligned_max_correlation
+from orbitlora.phy.error_rates import error_rates
+from orbitlora.phy.frame.layout import time_on_air_s
+from orbitlora.phy.radio import SPREADING_FACTORS, Radio
+from orbitlora.profile import Floats
+from orbitlora.studies.doppler import LINK_DIMS, doppler_dataset, steps_within
+from orbitlora.studies.labelled import labelled
+from orbitlora.studies.scenario_geometry import geometry_of
+from orbitlora.times import seconds_since
+
+_UNHEARD_DB = -100.0
+
+
+@dataclass(frozen=True)
+class Link:
+    """A scenario's passes, sampled. `seen` marks the (satellite, site, time) points in view; the
+    flat arrays, here and from the methods, hold those points alone."""
+
+    scenario: Scenario
+    geometry: Geometry
+    visibility: Visibility
+    doppler: xr.Dataset
+    seen: np.ndarray
+    predicted: tuple[Floats, Floats]
+
+    @staticmethod
+    def of(scenario: Scenario) -> "Link":
+        settings = scenario.settings
+        if scenario.curve is not None and settings.link.snr_db is None:
+            raise InputError("a measured curve has no range for the link budget. Set link.snr_db.")
+        geometry, span = geometry_of(scenario), settings.span
+        visibility = Visibility.of(geometry, span.min_elevation_deg, span.max_elevation_deg)
+        in_view = visibility.single()
+        time_s = steps_within(in_view, span.step_s)
+        if len(in_view) and not len(time_s):
+            raise InputError("span.step_s is so long that no step falls in a pass. Shorten it.")
+        pairs = len(geometry.labels) * len(geometry.sites)
+        limits.RESULT_POINTS.check(pairs * len(time_s) * len(SPREADING_FACTORS))
+        doppler = doppler_dataset(geometry, in_view, time_s, settings.radio.frequency_hz)
+        seen = doppler.doppler_shift.notnull().values
+        predicted = _predicted(scenario, geometry, time_s, seen)
+        return Link(scenario, geometry, visibility, doppler, seen, predicted)
+
+    def flat(self, name: str) -> Floats:
+        return self.doppler[name].values[self.seen]
+
+    def spread(self, values: np.ndarray) -> Floats:
+        """Flat values back on (satellite, site, time), NaN out of view."""
+        whole = np.full(self.seen.shape, np.nan)
+        whole[self.seen] = values
+        return whole
+
+    def snr_db(self, bandwidth_hz: float) -> Floats:
+        budget = self.scenario.settings.link.budget(self.scenario.settings.radio)
+        return budget.snr_db(self.flat("range"), self.flat("elevation"), bandwidth_hz)
+
+    def residual(self, mode: str | None = None) -> Residual:
+        """By default, under the scenario's own compensation."""
+        settings = self.scenario.settings
+        return residual(
+            (self.flat("doppler_shift"), self.flat("doppler_rate")),
+            self.predicted,
+            mode or settings.compensation.mode,
+            settings.radio.frequency_hz,
+            settings.compensation.crystal_error_ppm,
+        )
+
+    @functools.cached_property
+    def time_in_view_s(self) -> float:
+        """Within the elevation limits, summed over satellites and sites."""
+        in_view = self.visibility.single()
+        return float((in_view.end_s - in_view.start_s).sum())
+
+    def lossless_bytes_a_pass(self, radio: Radio) -> float:
+        """What one site would deliver in the mean pass, at its duty cycle, were no packet lost."""
+        settings, passes = self.scenario.settings, len(self.visibility.passes)
+        sending_s = settings.link.duty_cycle * self.time_in_view_s / max(passes, 1)
+        payload_bytes = settings.radio.payload_bytes
+        return payload_bytes * sending_s / time_on_air_s(radio, payload_bytes)
+
+    def highest_pass(self) -> tuple[np.ndarray, Floats]:
+        """The flat indices of its points, and their times from its culmination."""
+        found, (satellite, site, step) = self.visibility.passes, np.nonzero(self.seen)
+        time_s = seconds_since(self.geometry.start, self.doppler.time.values)[step]
+        best = np.lexsort((found.end_s - found.start_s, found.max_elevation_deg))[-1]
+        is_own = (satellite == found.satellite[best]) & (site == found.site[best])
+        points = np.flatnonzero(
+            is_own & (found.start_s[best] <= time_s) & (time_s <= found.end_s[best])
+        )
+        return points, time_s[points] - found.culmination_s[best]
+
+
+def _predicted(
+    scenario: Scenario, geometry: Geometry, time_s: Floats, seen: np.ndarray
+) -> tuple[Floats, Floats]:
+    settings, compensation = scenario.settings, scenario.settings.compensation
+    predictor = Predictor(
+        geometry, compensation.predictor, scenario.predictor_elements, compensation.clock_error_s
+    )
+    # Each site can correct for its own path, but the satellite has one tuning: the first site's.
+    on_the_ground = (compensation.side == "transmitter") == (settings.link.direction == "up")
+    parts = [
+        predictor.doppler(
+            satellite,
+            site * on_the_ground,
+            time_s[seen[satellite, site]],
+            settings.radio.frequency_hz,
+        )
+        for satellite, site in np.argwhere(seen.any(axis=2))
+    ]
+    shift_hz, rate_hz_s = np.concatenate([np.zeros((2, 0)), *parts], axis=1)
+    return shift_hz, rate_hz_s
+
+
+def link_dataset(link: Link, packets: dict[str, Floats]) -> xr.Dataset:
+    """Geometry, Doppler, SNR, correlation and BER by time, with the flat values of `packets`."""
+    own = link.scenario.settings.radio.radio()
+    radios = [replace(own, spreading_factor=factor) for factor in SPREADING_FACTORS]
+    snr_db, left = link.snr_db(own.bandwidth_hz), link.residual()
+    flat = {
+        "snr": snr_db,
+        "residual_offset": left.offset_hz,
+        "residual_rate": left.rate_hz_s,
+    } | packets
+    variables: dict[str, object] = {str(name): v for name, v in link.doppler.data_vars.items()}
+    variables |= {name: (LINK_DIMS, link.spread(values)) for name, values in flat.items()}
+    variables["tolerable_offset"] = ("sf", [radio.tolerable_offset_hz for radio in radios])
+    coords: dict[str, object] = {str(name): v for name, v in link.doppler.coords.items()}
+    coords["sf"] = np.array(SPREADING_FACTORS, np.int32)
+
+    with progress.task("Computing error rates", 2 * len(radios)) as advance:
+        for name, mode in (("ber", "none"), ("ber_compensated", "shift_and_rate")):
+            met, by_sf = link.residual(mode), []
+            # The formula has no filter, so a signal outside the band would alias back into it.
+            heard_db = np.where(abs(met.offset_hz) > own.bandwidth_hz / 2, _UNHEARD_DB, snr_db)
+            for radio in radios:
+                by_sf.append(
+                    link.spread(error_rates(radio, heard_db, met.offset_hz, met.rate_hz_s).ber)
+                )
+                advance(1)
+            variables[name] = (("satellite", "site", "sf", "time"), np.stack(by_sf, axis=2))
+
+    first, *others = (site.label for site in link.geometry.sites)
+    if others:
+        shift, rate = (
+            link.doppler[name].values[:, :1] - link.doppler[name].values[:, 1:]
+            for name in ("doppler_shift", "doppler_rate")
+        )
+        shared = np.isfinite(shift)
+        correlation = np.full((len(radios), *shift.shape), np.nan)
+        for radio, values in zip(radios, correlation, strict=True):
+            values[shared] = aligned_max_correlation(radio, shift[shared], rate[shared])
+        variables["differential_doppler"] = (("satellite", "pair", "time"), shift)
+        variables["max_correlation"] = (
+            ("satellite", "pair", "sf", "time"),
+            np.moveaxis(correlation, 0, 2),
+        )
+        coords["pair_name"] = ("pair", [f"{first} − {other}" for other in others])
+    attrs = link.doppler.attrs | {
+        "bandwidth_hz": own.bandwidth_hz,
+        "spreading_factor": own.spreading_factor,
+    }
+    return labelled(
+        "The link along the passes",
+        variables,
+        coords,
+        **{k: v for k, v in attrs.items() if k != "title"},
+    )

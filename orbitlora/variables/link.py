@@ -1,0 +1,37 @@
+"""The link along a pass, the plan, and a run's headline."""
+
+from orbitlora.variables.definition import LABEL, Variable
+
+ROWS = (
+    Variable("pair_name", LABEL, "the first site and another"),
+    Variable(
+        "residual_offset", "Hz", "carrier offset left after the scenario's compensation", ".1f"
+    ),
+    Variable(
+        "residual_rate", "Hz s-1", "Doppler rate left after the scenario's compensation", ".3f"
+    ),
+    Variable(
+        "ber_compensated", "1", "uncoded bit error rate with the predicted Doppler removed", ".4e"
+    ),
+    Variable("coding_rate", LABEL, "coding rate"),
+    Variable("ldro", LABEL, "low-data-rate optimisation: on or off"),
+    Variable("bytes_per_pass", "byte", "payload that one site delivers in the mean pass", ".0f"),
+    Variable(
+        "bytes_per_pass_low", "byte", "lower end of the 95% interval of bytes_per_pass", ".0f"
+    ),
+    Variable(
+        "bytes_per_pass_high", "byte", "upper end of the 95% interval of bytes_per_pass", ".0f"
+    ),
+    Variable("usable_fraction", "1", "share of the time in view with a PER of 10% or less", ".2f"),
+    Variable("usable_from", "degree", "lowest elevation with a PER of 10% or less", ".0f"),
+    Variable("usable_to", "degree", "highest elevation with a PER of 10% or less", ".0f"),
+    Variable("limited_by", LABEL, "what loses most packets: SNR, shift, rate or none"),
+    Variable("doppler_errors", "1", "packets lost of the same number sent with no noise", "d"),
+    Variable("doppler_limit", LABEL, "what loses packets with no noise: shift, rate or none"),
+    Variable("per_along_pass", "1", "packet error rate along the highest pass", ".3f"),
+    Variable("failure", LABEL, "why a cell of a sweep failed; empty if it did not"),
+    Variable("pass_count", "1", "passes, counted at each site", "d"),
+    Variable("time_in_view", "s", "time within the elevation limits, mean over the sites", ".0f"),
+    Variable("max_doppler_shift", "Hz", "largest magnitude of the Doppler shift", ".0f"),
+    Variable("max_doppler_rate", "Hz s-1", "largest magnitude of the Doppler rate", ".1f"),
+)

@@ -33,7 +33,7 @@ DAY = np.timedelta64(1, "D")
 def passes_predicted(
     truth: orbitlora.ElementSet, old: orbitlora.ElementSet
 ) -> Iterator[np.ndarray]:
-    """For each pass: the errors of shift and of rate, and the true shift, along it; and how late it is."""
+    """Along each pass: the errors of shift and rate, the true shift, and how late the pass is."""
     both = Sgp4Geometry([truth, old], SITES, truth.epoch - np.timedelta64(12, "h"), 86_400)
     found, believed = both.passes(10), both.passes(-10)
     for index in np.flatnonzero(found.satellite == 0):

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from typing import Any, overload
 
 import numpy as np
 from dateutil.parser import isoparse
@@ -80,7 +82,13 @@ def _time_of_day(parts: re.Match[str]) -> timedelta:
     return local - timedelta(hours=hours, minutes=minutes) * (-1 if parts["sign"] == "-" else 1)
 
 
-def after(start: np.datetime64, seconds: ArrayLike) -> NDArray[np.datetime64]:
+@overload
+def after(start: np.datetime64, seconds: float) -> np.datetime64: ...
+@overload
+def after(
+    start: np.datetime64, seconds: np.ndarray | Sequence[float]
+) -> NDArray[np.datetime64]: ...
+def after(start: np.datetime64, seconds: ArrayLike) -> Any:
     """`start` plus `seconds`, to the microsecond. NaN gives NaT."""
     return start + np.round(np.asarray(seconds, float) * 1e6).astype("timedelta64[us]")
 

@@ -79,8 +79,8 @@ def peak_lag_s(orbit: CircularOrbit, first_deg: float, second_deg: float, apart_
     if not 0 <= haversine <= 1:
         raise InputError(
             f"sites {apart_m / 1e3:.3f} km apart cannot see peaks of {first_deg:g} and "
-            f"{second_deg:g} degrees, which lie {abs(first - second) * EARTH_RADIUS_M / 1e3:.3f} km "
-            "apart across the ground track. Change the peaks or move the sites."
+            f"{second_deg:g} degrees, which lie {abs(first - second) * EARTH_RADIUS_M / 1e3:.3f} "
+            "km apart across the ground track. Change the peaks or move the sites."
         )
     return 2 * math.asin(math.sqrt(haversine)) / orbit.ground_rate_rad_s
 

@@ -62,7 +62,8 @@ def to_record(elements: ElementSet) -> dict[str, Any]:
 
 
 def from_record(record: dict[str, Any]) -> ElementSet:
-    return ElementSet(**record | {"epoch": np.datetime64(record["epoch"], "us")})
+    fields: dict[str, Any] = record | {"epoch": np.datetime64(record["epoch"], "us")}
+    return ElementSet(**fields)
 
 
 def nearest_epochs(elements: Iterable[ElementSet], time: np.datetime64) -> list[ElementSet]:

@@ -61,7 +61,16 @@ class MeasuredGeometry(Geometry):
         ):
             steepest_s.append(time_s[spline(time_s, 1).argmax()])
         zeros, cut = np.zeros(len(start_s), np.intp), np.zeros(len(start_s), bool)
-        return Passes(zeros, zeros, start_s, np.array(steepest_s), end_s, zeros * np.nan, cut, cut)
+        return Passes(
+            zeros,
+            zeros,
+            start_s,
+            np.array(steepest_s),
+            end_s,
+            np.full(len(zeros), np.nan),
+            cut,
+            cut,
+        )
 
     def looks(self, satellite: int, sites: Sequence[int], time_s: Floats) -> list[Look]:
         unknown, rate, acceleration = np.full((3, len(time_s)), np.nan)

@@ -31,7 +31,7 @@ class Predictor:
             self._believed = Sgp4Geometry(
                 [held.get(each.norad_id, each) for each in truth.elements],
                 truth.sites,
-                after(truth.start, -_MARGIN_S)[()],
+                after(truth.start, -_MARGIN_S),
                 truth.duration_s + 2 * _MARGIN_S,
             )
             self._model, self._ahead_s = model, clock_error_s + _MARGIN_S

@@ -38,10 +38,10 @@ class Budget:
         if self.fixed_snr_db is not None:
             widening_db = 10 * np.log10(np.divide(bandwidth_hz, self.fixed_in_bandwidth_hz))
             return np.full(np.shape(range_m), self.fixed_snr_db) - widening_db
-        gain_db = sum(
-            np.interp(elevation_deg, *np.transpose(gain)) if isinstance(gain, Sequence) else gain
-            for gain in self.gains_dbi
-        )
+        gain_db = np.zeros(np.shape(elevation_deg))
+        for gain in self.gains_dbi:
+            rows = np.array(gain if isinstance(gain, Sequence) else [(0.0, gain)])
+            gain_db += np.interp(np.asarray(elevation_deg, float), rows[:, 0], rows[:, 1])
         loss_db = path_loss_db(range_m, self.frequency_hz) + self.other_losses_db
         noise_dbm = _THERMAL_NOISE_DBM_HZ + 10 * np.log10(bandwidth_hz) + self.noise_figure_db
         return self.power_dbm + gain_db - loss_db - noise_dbm

@@ -17,7 +17,7 @@ def survival(radio: Radio, payload_bytes: int, ser: Floats) -> Floats:
     chance = 1.0 + 0 * ser
     for blocks in (first_block(radio), later_blocks(radio, payload_bytes)):
         if blocks.parity <= 2:  # these codes correct nothing, and their parity symbols are spare
-            block = (1 - ser) ** _DATA_SYMBOLS_A_BLOCK
+            block: Floats | float = (1 - ser) ** _DATA_SYMBOLS_A_BLOCK
         else:
             # A wrong symbol flips half the codewords' bits at its place. One flip is corrected.
             length = _DATA_SYMBOLS_A_BLOCK + blocks.parity

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from orbitlora.report.link import has_shared_window
 from orbitlora.report.plan import setting_name
 
 _PASSES_NAMED = 6
@@ -43,107 +44,104 @@ def answer(results: xr.DataTree) -> list[str]:
 
 
 def _link_answer(results: xr.DataTree) -> list[str]:
-    span = settings_of(results)["span"]
-    if not results["link"].sizes["time"]:
+    settings = settings_of(results)
+    groups = {name: node.to_dataset() for name, node in results.children.items()}
+    figures = {name: value.item() for name, value in results.data_vars.items()}
+    if not groups["link"].sizes["time"]:
+        span = settings["span"]
         return [
-            f"There is no pass above {span['min_elevation_deg']:g}° in the {span['hours']:g} hours from "
-            f"{span['start']}. Try a longer span or a lower mask."
+            f"There is no pass above {span['min_elevation_deg']:g}° in the {span['hours']:g} hours "
+            f"from {span['start']}. Try a longer span or a lower mask."
         ]
     return [
-        _recommendation(results),
-        _own_radio(results),
-        _passes(results),
-        _doppler(results),
-        _tolerance(results),
+        _recommendation(groups["plan"].isel(setting=0)),
+        _own_radio(figures, settings),
+        _passes(groups["passes"], groups["windows"], groups["link"].site_name.values),
+        _doppler(groups["link"], figures),
+        _tolerance(groups["by_sf"], groups["link"], figures["max_doppler_shift"]),
     ]
 
 
-def _recommendation(results: xr.DataTree) -> str:
-    best = results["plan"].to_dataset().isel(setting=0)
-    if not best.bytes_per_pass.item():
+def _recommendation(best: xr.Dataset) -> str:
+    delivered, usable = best.bytes_per_pass.item(), best.usable_fraction.item()
+    if not delivered:
         cause = _LOSS_CAUSES[best.limited_by.item()]
-        return f"No radio setting gets a packet through, because of {cause}. Nothing can be recommended."
-    usable = best.usable_fraction.item()
+        return f"No radio setting gets a packet through, because of {cause}."
     where = f"for {percent(usable)} of the time in view" if usable else "at no point of a pass"
-    if 0 < usable < 1 and np.isfinite(best.usable_from.item()):
-        where += (
-            f", from {best.usable_from.item():.0f}° to {best.usable_to.item():.0f}° of elevation"
-        )
+    lowest, highest = best.usable_from.item(), best.usable_to.item()
+    if 0 < usable < 1 and np.isfinite(lowest):
+        where += f", between {lowest:.0f}° and {highest:.0f}° of elevation"
     return (
-        f"Recommended: {setting_name(best)}. It delivers about {_rounded(best.bytes_per_pass.item())} "
-        f"bytes a pass, and keeps packet loss under 10% {where}."
+        f"Recommended: {setting_name(best)}. It delivers about {_rounded(delivered)} bytes a pass, "
+        f"and keeps packet loss under 10% {where}."
     )
 
 
-def _own_radio(results: xr.DataTree) -> str:
-    settings = settings_of(results)
-    radio, link = settings["radio"], settings["link"]
-    per, limit = results["per"].item(), results["limited_by"].item()
-    verdict = (
-        "works" if per <= 0.1 else "works for part of the time" if per < 0.9 else "does not work"
-    )
-    cause = f", mostly to {_LOSS_CAUSES[limit]}" if limit in _LOSS_CAUSES else ""
+def _own_radio(figures: dict[Any, Any], settings: dict[str, Any]) -> str:
+    radio, link, per = settings["radio"], settings["link"], figures["per"]
+    verdict = "works" if per <= 0.1 else "works in part" if per < 0.9 else "does not work"
+    cause = _LOSS_CAUSES.get(figures["limited_by"])
     return (
-        f"The scenario's own setting, SF{radio['spreading_factor']} at {radio['bandwidth_hz'] / 1e3:g} kHz, "
-        f"{verdict}: the {link['receiver']} receiver, with {_COMPENSATIONS[settings['compensation']['mode']]}, "
-        f"loses {results['packet_errors'].item():,} of {results['packets'].item():,} simulated packets "
-        f"({results['per_low'].item():.1%} to {results['per_high'].item():.1%} at 95% confidence){cause}. "
-        f"That is about {_rounded(results['bytes_per_pass'].item())} bytes a pass, "
+        f"The scenario's own setting, SF{radio['spreading_factor']} at "
+        f"{radio['bandwidth_hz'] / 1e3:g} kHz, {verdict}: the {link['receiver']} receiver, with "
+        f"{_COMPENSATIONS[settings['compensation']['mode']]}, loses {figures['packet_errors']:,} "
+        f"of {figures['packets']:,} simulated packets ({figures['per_low']:.1%} to "
+        f"{figures['per_high']:.1%} at 95% confidence){f', mostly to {cause}' if cause else ''}. "
+        f"That is about {_rounded(figures['bytes_per_pass'])} bytes a pass, "
         f"sending {link['duty_cycle'] * 100:g}% of the time."
     )
 
 
-def _passes(results: xr.DataTree) -> str:
-    passes, windows = results["passes"].to_dataset(), results["windows"].to_dataset()
-    sites = results["link"].site_name.values
+def _passes(passes: xr.Dataset, windows: xr.Dataset, sites: np.ndarray) -> str:
     site = next(name for name in sites if name in passes.site_name.values)
     passes = passes.isel({"pass": passes.site_name.values == site})
-    names, count = set(passes.satellite_name.values), passes.sizes["pass"]
+    names, times = set(passes.satellite_name.values), passes.culmination.values
     who = names.pop() if len(names) == 1 else f"{len(names)} satellites"
-    one_day = len(set(passes.culmination.values.astype("datetime64[D]"))) == 1
+    one_day = len(set(times.astype("datetime64[D]"))) == 1
     peaks = [
         clock(time, "%H:%M" if one_day else "%d %b %H:%M")
-        + f" ({deg:.0f}°)" * bool(np.isfinite(deg))
-        for time, deg in zip(
-            passes.culmination.values[:_PASSES_NAMED], passes.max_elevation.values, strict=False
-        )
+        + (f" ({deg:.0f}°)" if deg == deg else "")
+        for time, deg in zip(times[:_PASSES_NAMED], passes.max_elevation.values, strict=False)
     ]
-    peaks += [f"{count - len(peaks)} more"] * (count > len(peaks))
-    day = clock(passes.culmination.values[0], " on %d %b %Y") * one_day
-    text = f"{site} has {_counted(count, 'pass', 'passes')} of {who}{day}, peaking (UTC) at {_listed(peaks)}."
+    if len(times) > len(peaks):
+        peaks.append(f"{len(times) - len(peaks)} more")
+    day = clock(times[0], " on %d %b %Y") if one_day else ""
+    count = _counted(len(times), "pass", "passes")
+    text = f"{site} has {count} of {who}{day}, peaking (UTC) at {_listed(peaks)}."
     if len(sites) > 1:
         shared = _counted(windows.sizes["window"], "window", "windows")
-        text += f" The {len(sites)} sites share {shared}, {windows.duration.sum().item() / 60:.1f} minutes in all."
+        minutes = windows.duration.sum().item() / 60
+        text += f" The {len(sites)} sites share {shared}, {minutes:.1f} minutes in all."
     return text
 
 
-def _doppler(results: xr.DataTree) -> str:
-    link = results["link"].to_dataset()
+def _doppler(link: xr.Dataset, figures: dict[Any, Any]) -> str:
     text = (
         f"At {link.attrs['frequency_hz'] / 1e6:.7g} MHz the Doppler shift reaches "
-        f"{results['max_doppler_shift'].item() / 1e3:.1f} kHz and its rate {results['max_doppler_rate'].item():.0f} Hz/s."
+        f"{figures['max_doppler_shift'] / 1e3:.1f} kHz and its rate "
+        f"{figures['max_doppler_rate']:.0f} Hz/s."
     )
-    if "pair" in link.dims and link.differential_doppler.notnull().any():
-        text += f" The sites' shifts differ by up to {abs(link.differential_doppler).max().item():.0f} Hz."
+    if has_shared_window(link):
+        apart_hz = abs(link.differential_doppler).max().item()
+        text += f" The sites' shifts differ by up to {apart_hz:.0f} Hz."
     return text
 
 
-def _tolerance(results: xr.DataTree) -> str:
-    rows, link = results["by_sf"].to_dataset(), results["link"].to_dataset()
+def _tolerance(rows: xr.Dataset, link: xr.Dataset, shift_hz: float) -> str:
     factors, limits = rows.sf.values, rows.doppler_limit.values
-    tolerant = factors[limits == "none"]
-    parts = [f"{_factors_that('tolerate', tolerant)} this Doppler"]
+    parts = [f"{_factors_that('tolerate', factors[limits == 'none'])} this Doppler"]
     losing = {cause: limits == limit for limit, cause in _LOSS_CAUSES.items()}
     losing[_LOSS_CAUSES["SNR"]] = rows.limited_by.values == "SNR"
     for cause, loses in losing.items():
         if loses.any():
             parts.append(f"{_factors_that('lose', factors[loses])} packets to {cause}")
-    bare = link.sf.values[link.tolerable_offset.values >= results["max_doppler_shift"].item()]
+    half_bin_hz = link.tolerable_offset.values
+    bare = _factors_that("tolerate", link.sf.values[half_bin_hz >= shift_hz])
     return (
         f"With this receiver at {link.attrs['bandwidth_hz'] / 1e3:g} kHz, {'; '.join(parts)}. "
-        f"A bare detector, with no synchronisation or correction, fails past half an FFT bin "
-        f"({link.tolerable_offset[0].item():,.0f} Hz at SF5, {link.tolerable_offset[-1].item():,.0f} Hz at SF12), "
-        f"so in it {_factors_that('tolerate', bare)} the whole shift."
+        "A bare detector, with no synchronisation or correction, fails past half an FFT bin "
+        f"({half_bin_hz[0]:,.0f} Hz at SF5, {half_bin_hz[-1]:,.0f} Hz at SF12): with one, "
+        f"{bare} the whole shift."
     )
 
 

@@ -1,6 +1,7 @@
 """The look of every plot, and figures as bytes. Draws without pyplot, so it needs no display."""
 
 import functools
+import inspect
 import io
 import warnings
 from collections.abc import Callable, Iterator
@@ -85,6 +86,10 @@ def plot(
             draw(data, ax, **options)  # type: ignore[call-arg]
         return ax
 
+    signature = inspect.signature(draw)
+    first, axes, *rest = signature.parameters.values()
+    parameters = [first, axes.replace(default=None, annotation=Axes | None), *rest]
+    drawn.__signature__ = signature.replace(parameters=parameters, return_annotation=Axes)  # type: ignore[attr-defined]
     return drawn
 
 

@@ -14,7 +14,10 @@ _MOST_ROWS = 30
 
 def _show_span(ax: Axes, dataset: xr.Dataset) -> None:
     ax.set_xlim(
-        *(np.datetime64(dataset.attrs[f"time_coverage_{end}"][:-1]) for end in ("start", "end"))
+        *(
+            float(dates.datestr2num(dataset.attrs[f"time_coverage_{end}"]))
+            for end in ("start", "end")
+        )
     )
     locator = dates.AutoDateLocator(tz="UTC")
     ax.xaxis.set(

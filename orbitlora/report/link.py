@@ -19,6 +19,11 @@ from orbitlora.report.tracks import TIME_LABEL, Track, tracks
 _BER_FLOOR = 1e-9
 
 
+def has_shared_window(link: xr.Dataset) -> bool:
+    """Whether the first two sites ever see a satellite together."""
+    return "pair" in link.dims and bool(link.differential_doppler.isel(pair=0).notnull().any())
+
+
 def _by_sf(ax: Axes, track: Track, values: xr.DataArray, floor: float = 0.0) -> None:
     for factor in values.sf.values:
         is_own = factor == track.data.attrs["spreading_factor"]
@@ -35,7 +40,7 @@ def _by_sf(ax: Axes, track: Track, values: xr.DataArray, floor: float = 0.0) -> 
 @plot
 def differential_doppler(dataset: xr.Dataset, ax: Axes) -> None:
     """The first site's shift minus another's."""
-    if "pair" not in dataset.dims or dataset.differential_doppler.isnull().all():
+    if not has_shared_window(dataset):
         return say(ax, "No two sites share a window")
     for index, track in enumerate(tracks(dataset.isel(site=[0]))):
         ax.plot(
@@ -52,7 +57,7 @@ def differential_doppler(dataset: xr.Dataset, ax: Axes) -> None:
 @plot
 def link_correlation(dataset: xr.Dataset, ax: Axes) -> None:
     """The largest correlation of two sites' signals of the same SF."""
-    if "pair" not in dataset.dims or dataset.max_correlation.isnull().all():
+    if not has_shared_window(dataset):
         return say(ax, "No two sites share a window")
     (track,) = tracks(dataset.isel(site=[0]), 1)
     _by_sf(ax, track, track.data.isel(pair=0).max_correlation)

@@ -83,7 +83,7 @@ def plan(dataset: xr.Dataset, ax: Axes) -> None:
     if spec is None or not dataset.sizes["setting"]:
         ranking(dataset, ax)
         return
-    left, right = spec.subgridspec(1, 2)
-    ax.set_subplotspec(left)
+    halves = spec.subgridspec(1, 2)
+    ax.set_subplotspec(halves[0])
     ranking(dataset, ax)
-    usable_part(dataset, ax.figure.add_subplot(right)).tick_params(labelleft=False)
+    usable_part(dataset, ax.figure.add_subplot(halves[1])).tick_params(labelleft=False)

@@ -65,7 +65,7 @@ def _link_sections(results: xr.DataTree) -> dict[str, Any]:
     link, plan, passes, windows = (
         results[name].to_dataset() for name in ("link", "plan", "passes", "windows")
     )
-    has_pairs = "pair" in link.dims and bool(link.differential_doppler.notnull().any())
+    has_pairs = link_plots.has_shared_window(link)
     has_blind_parts = settings_of(results)["span"]["max_elevation_deg"] < 90
     sections = {
         "passes": _rows(passes, "pass", _pass_row),
@@ -121,7 +121,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
             ),
             panel(
                 partial(link_plots.link_correlation, link),
-                "How alike the two sites' symbols can be. It dips when their shifts differ by half an FFT bin.",
+                "How alike the two sites' symbols can be: least at half a bin of differential.",
             ),
         ]
         if has_pairs
@@ -132,7 +132,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
             *sky,
             panel(
                 partial(geometry.doppler, one_site),
-                f"Shift and rate at {site}. The shift is largest at the horizon, and the rate at the top.",
+                f"Shift and rate at {site}. Shift peaks at the horizon, and rate at the top.",
                 _TALL,
             ),
         ],
@@ -144,7 +144,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
             ),
             panel(
                 partial(link_plots.link_ber, one_site, compensated=True),
-                "The same pass with the predicted shift and rate removed. Rates under 10⁻⁹ are drawn at 10⁻⁹.",
+                "The same pass with the predicted shift and rate removed. The floor is 10⁻⁹.",
             ),
         ],
         "packet_pictures": [

@@ -81,14 +81,15 @@ def sweep_page(dataset: xr.Dataset) -> str:
             ]
     main = dataset[headlines[0]].values.ravel()
     best = int(np.nan_to_num(main).argmax())
+    measure = VARIABLES[headlines[0]]
     failures = dataset.failure.values.ravel()
     return render(
         "sweep.html",
         title=dataset.attrs["title"],
         cells=len(names),
-        measure=VARIABLES[headlines[0]].long_name,
+        measure=measure.long_name,
         best_name=names[best],
-        best_value=f"{VARIABLES[headlines[0]].shown(main[best])} {VARIABLES[headlines[0]].symbol}".strip(),
+        best_value=f"{measure.shown(main[best])} {measure.symbol}".strip(),
         warnings=json.loads(dataset.attrs["warnings"])
         + [
             f"the cell {names[i]} failed: {failures[i]}"

@@ -77,7 +77,7 @@ class Courier:
         errors = is_lost.reshape(-1, each_group).sum(axis=1)
         return Delivery(radio, each_group, errors, points[is_lost])
 
-    def hopes(self, radios: Sequence[Radio]) -> list[float]:
+    def hopes(self, radios: Sequence[Radio]) -> list[np.floating]:
         """Roughly the largest share of each setting's packets that could arrive, with no
         simulation: noise and the receiver's reach are counted, and the Doppler rate is not."""
         table, receiver = self._settings.radio, self._settings.link.receiver

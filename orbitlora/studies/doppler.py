@@ -114,7 +114,7 @@ def _fill(
     is_seen: np.ndarray,
     frequency_hz: float,
 ) -> None:
-    """Set `values` (name, site, time) where `is_seen` (site, time), in blocks that stay in cache."""
+    """Set `values` (name, site, time) where `is_seen` (site, time), a block at a time."""
     for first in range(0, len(time_s), 32_768):
         block = slice(first, first + 32_768)
         needed = is_seen[:, block].any(axis=0)

@@ -110,7 +110,7 @@ def _listed(given: Any, kind: type, name: str, way_out: str) -> list[Any]:
 def _report_decays(geometry: Sgp4Geometry) -> None:
     ends, begins = np.isfinite(geometry.good_until_s), np.isfinite(geometry.good_from_s)
     stories = []
-    for index in np.flatnonzero(ends | begins):
+    for index in np.flatnonzero(ends | begins).tolist():
         name = geometry.labels[index]
         if ends[index]:
             when = iso(after(geometry.start, geometry.good_until_s[index] + 1))
@@ -143,8 +143,8 @@ def _report_age(geometry: Sgp4Geometry) -> None:
         )
         warnings.warn(
             f"the elements of {geometry.labels[oldest]} (epoch "
-            f"{iso(geometry.elements[oldest].epoch, 'm')}) are {days[oldest]:.1f} days from the time "
-            f"asked for{others}. Past {_STALE_DAYS} days, pass times can be minutes off: "
+            f"{iso(geometry.elements[oldest].epoch, 'm')}) are {days[oldest]:.1f} days from the "
+            f"time asked for{others}. Past {_STALE_DAYS} days, pass times can be minutes off: "
             "use newer elements (orbitlora fetch) or a nearer start.",
             StaleElementsWarning,
             stacklevel=4,

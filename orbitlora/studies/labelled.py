@@ -17,7 +17,7 @@ _STANDARD_NAMES = ("time", "latitude", "longitude")
 def labelled(
     title: str,
     variables: Mapping[str, Any],
-    coords: Mapping[str, Any] | None = None,
+    coords: Any = None,
     **settings: Any,
 ) -> xr.Dataset:
     """A CF Dataset. `variables` and `coords` are as xarray takes them; `settings` become its

@@ -34,8 +34,8 @@ def run(scenario: ScenarioLike) -> xr.DataTree:
     -------
     xarray.DataTree
         Headline figures and the scenario itself at the root. With sites: the groups `passes`,
-        `windows`, `link`, `by_sf` and `plan`, and for real elements `comparison`. With devices, traffic or
-        several satellites: `coverage`; with traffic, `network`.
+        `windows`, `link`, `by_sf` and `plan`, and for real elements `comparison`. With devices,
+        traffic or several satellites: `coverage`; with traffic, `network`.
     """
     scenario = load_scenario(scenario)
     if scenario.settings.sweep:
@@ -63,17 +63,19 @@ def run(scenario: ScenarioLike) -> xr.DataTree:
 def headline(scenario: Scenario) -> dict[str, Any]:
     """The figures at the root of `run`'s results, without the work that only its groups need."""
     figures = _own_radio(Link.of(scenario))[0] if scenario.sites else {}
-    return figures | _network(scenario)[1]
+    return figures | _network(scenario, headline_only=True)[1]
 
 
-def _network(scenario: Scenario) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
+def _network(
+    scenario: Scenario, headline_only: bool = False
+) -> tuple[dict[str, xr.Dataset], dict[str, Any]]:
     settings = scenario.settings
     several = settings.orbit.model == "walker" or len({e.norad_id for e in scenario.elements}) > 1
     if not (several or settings.devices or settings.traffic):
         return {}, {}
     from orbitlora.studies.network import network_results
 
-    return network_results(scenario)
+    return network_results(scenario, headline_only=headline_only)
 
 
 def _own_radio(link: Link) -> tuple[dict[str, Any], dict[str, Floats]]:
@@ -94,7 +96,12 @@ def _own_radio(link: Link) -> tuple[dict[str, Any], dict[str, Floats]]:
     figures |= {"max_doppler_shift": np.nanmax(shift_hz), "max_doppler_rate": np.nanmax(rate_hz_s)}
     figures |= delivered(link, delivery) | {"limited_by": courier.limit(delivery)}
     errors, sent = delivery.errors, np.full(len(delivery.errors), delivery.sent)
-    by_group = (sent, errors, errors / sent, *binomial_interval(errors, sent))
+    by_group: tuple[np.ndarray, ...] = (
+        sent,
+        errors,
+        errors / sent,
+        *binomial_interval(errors, sent),
+    )
     return figures, {
         name: v[courier.group] for name, v in zip(_PACKET_NAMES, by_group, strict=True)
     }

@@ -16,7 +16,8 @@ COMMANDS = {
     "windows": ((), "satellite start end duration_s"),
     "doppler": (
         (*FREQUENCY, "--step", "30"),
-        "time site elevation_deg azimuth_deg range_m range_rate_m_s doppler_shift_hz doppler_rate_hz_s",
+        "time site elevation_deg azimuth_deg range_m range_rate_m_s "
+        "doppler_shift_hz doppler_rate_hz_s",
     ),
     "compare": (
         FREQUENCY,

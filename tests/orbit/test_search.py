@@ -120,7 +120,7 @@ def test_the_cases_on_which_other_tools_failed(shared_data, tmp_path):
         )
         span = {key: case[key] for key in ("start", "hours", "min_elevation_deg")}
         if "error" in case["expected"]:
-            with pytest.raises(DecayedError, match="55897 decayed at 2025-02-28T02:0[23]"):
+            with pytest.raises(DecayedError, match=r"55897 decayed at 2025-02-28T02:0[23]"):
                 orbitlora.passes(orbit, site, **span)
             continue
         found = orbitlora.passes(orbit, site, **span)
@@ -165,5 +165,5 @@ def test_elements_over_fourteen_days_from_the_span_get_a_warning():
     with warnings.catch_warnings(action="error", category=StaleElementsWarning):
         orbitlora.passes(made_up_orbit(), NOVOSIBIRSK, start="2026-11-23")
     for start in ("2026-11-26", "2026-10-26"):
-        with pytest.warns(StaleElementsWarning, match="16.0 days"):
+        with pytest.warns(StaleElementsWarning, match=r"16\.0 days"):
             orbitlora.passes(made_up_orbit(), NOVOSIBIRSK, start=start)

@@ -21,6 +21,8 @@ from orbitlora.orbit.elements import ElementSet, from_record, to_record
 from orbitlora.orbit.measured_curve import MeasuredCurve
 from orbitlora.orbit.site import Site
 
+_PLACE = ("latitude_deg", "longitude_deg", "altitude_m")
+
 
 class Scenario:
     """A checked scenario. Get one from `load_scenario`, and vary it with `replace`.
@@ -135,7 +137,7 @@ class Scenario:
             return {name: np.asarray(values).tolist() for name, values in columns.items()}
 
         columns = self._input(key, ["sites", file], read)
-        return SiteArrays(**{n: v if n == "name" else np.array(v) for n, v in columns.items()})
+        return SiteArrays(columns["name"], *(np.array(columns[name]) for name in _PLACE))
 
 
 ScenarioLike = Scenario | PathLike
@@ -184,7 +186,7 @@ def _assign(tables: dict[str, Any], key: str, value: Any) -> None:
         is_index = isinstance(holder, list) and part.isdecimal() and int(part) < len(holder)
         if not (is_index or isinstance(holder, dict)):
             raise InputError(
-                f"{quoted(key)} is not a key: {'.'.join(parts[: depth - 1])} has no part {quoted(part)}. "
+                f"{quoted(key)} is not a key: {parts[depth - 2]} has no part {quoted(part)}. "
                 "The items of a list are numbered from 0, as in sites.0.latitude_deg."
             )
         if depth == len(parts):

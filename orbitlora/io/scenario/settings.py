@@ -35,7 +35,7 @@ from orbitlora.phy.radio import CODING_RATES, SPREADING_FACTORS, Radio
 
 
 class Span(Table):
-    start: Time = Field("now", validate_default=True)
+    start: Time = Field(default="now", validate_default=True)
     hours: Annotated[float, number(1e-6, unit="h")] = 24.0
     step_s: Annotated[float, number(1e-3, unit="s")] = 2.0
     min_elevation_deg: Elevation = 10.0

@@ -25,7 +25,7 @@ def validated(tables: dict[str, Any], text: str = "") -> Settings:
     if error["type"] == "extra_forbidden":
         message = f"{quoted(key)} is not a key. {_suggestion(key, model)}"
     elif error["type"] == "missing":
-        message = f"{key if '.' in key else f'[{key}]'} is missing. Add it; 'orbitlora init' writes an example."
+        message = f"{key if '.' in key else f'[{key}]'} is missing. Add it."
     elif error["type"] == "value_error":
         message = f"{key}: " * bool(key) + str(error["ctx"]["error"])
     else:
@@ -57,7 +57,7 @@ def _suggestion(key: str, orbit_model: str | int | None) -> str:
     if orbit_model:
         known = list(ORBITS[str(orbit_model)].model_fields)
         if owners := [model for model, orbit in ORBITS.items() if name in orbit.model_fields]:
-            return f'It belongs to model = "{owners[0]}", not "{orbit_model}". Remove it, or set model.'
+            return f'It belongs to model = "{owners[0]}", not "{orbit_model}". Remove it.'
     else:
         known = [k.rpartition(".")[2] for k in every_key() if k.rpartition(".")[0] == table]
     if elsewhere := [other for other in every_key() if other.rpartition(".")[2] == name]:

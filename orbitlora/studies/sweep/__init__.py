@@ -75,7 +75,7 @@ def sweep(
 
 
 def _outcomes(cells: list[Cell], store: Store, scheduler: str | None) -> list[Outcome]:
-    tasks = [cell.scenario and Task(cell.scenario.attributes()) for cell in cells]
+    tasks = [Task(cell.scenario.attributes()) if cell.scenario else None for cell in cells]
     digests = [task.digest if task else "" for task in tasks]
     done = {digest: found for digest in digests if digest and (found := store.find(digest))}
     left = {

@@ -26,6 +26,4 @@ ROWS = (
     Variable("printed_error", "Hz", "the same, with the step's sign as the paper has it"),
     Variable("chirp_frequency", "Hz", "instantaneous frequency of a symbol, from the carrier"),
     Variable("max_correlation_on_path", "1", "max_correlation at the true path delay", ".4f"),
-    Variable("ber_low", "1", "lower end of a 95% interval of the bit error rate", ".4e"),
-    Variable("ber_high", "1", "upper end of a 95% interval of the bit error rate", ".4e"),
 )

@@ -175,6 +175,11 @@ def test_a_weak_interferer_leaves_the_exact_rate_inside_the_interval(groups):
     assert ((weak.ber_low <= exact) & (exact <= weak.ber_high)).all()
 
 
+def test_every_simulated_rate_lies_in_its_interval(groups):
+    found = groups["interference"]
+    assert ((found.ber_low <= found.ber) & (found.ber <= found.ber_high)).all()
+
+
 def test_the_seed_alone_sets_the_simulation():
     uplink = Uplink(load_scenario("paper-ber"))
     first, again, other = (

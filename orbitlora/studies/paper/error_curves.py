@@ -113,7 +113,7 @@ def _simulated(
         "symbol_errors": symbol_errors,
         "bit_errors": bit_errors,
         "ber": bit_errors / bits / symbols,
-        "ber_low": low,
+        "ber_low": np.where(bit_errors < bits, 0, low),
         "ber_high": high,
     }
     return {name: (("case", *axes), value) for name, value in values.items()}

@@ -22,14 +22,11 @@ class Stretches:
         order = np.argsort(start_s + place * 2 * duration_s)
         return Stretches(place[order], start_s[order], end_s[order], duration_s)
 
-    def parts(self, *shares: tuple[float, float]) -> "Stretches":
-        """Of each stretch, the parts between these shares of its length."""
+    def part(self, first: Floats | float, last: Floats | float) -> "Stretches":
+        """Of each stretch, what lies between these shares of its length."""
         length_s = self.end_s - self.start_s
-        start_s, end_s = (
-            np.concatenate([self.start_s + share * length_s for share in edges])
-            for edges in zip(*shares, strict=True)
-        )
-        return Stretches.of(np.tile(self.place, len(shares)), start_s, end_s, self.duration_s)
+        start_s, end_s = self.start_s + first * length_s, self.start_s + last * length_s
+        return Stretches.of(self.place, start_s, end_s, self.duration_s)
 
     def merged(self) -> "Stretches":
         """Those that overlap, as one."""

@@ -5,6 +5,7 @@ Each is seeded from its own settings, so it is the same whenever and wherever it
 
 import hashlib
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,10 @@ from numpy.typing import NDArray
 from orbitlora.phy.frame.layout import frame_symbols, lead_symbols, time_on_air_s
 from orbitlora.phy.packet_simulation import Interferer, simulate_packets
 from orbitlora.phy.radio import Radio
-from orbitlora.phy.thresholds import THRESHOLD, loss_curves
+from orbitlora.phy.thresholds import THRESHOLD, loss, loss_curves
 from orbitlora.profile import Floats
 
-MARGINS_DB = np.array([2.5, 7.0, 20.0])
+MARGINS_DB = np.array([1.0, 3.5, 8.0, 20.0])
 """How far the wanted packet is above its threshold in noise alone."""
 
 # A cell's drift over the frame, in bins, is this times the sinh of a whole number of steps: fine
@@ -26,6 +27,8 @@ _SLIP_STEP_CHIPS, _MOST_SLIP_STEPS = 0.05, 7
 _SLIP_CELLS = _MOST_SLIP_STEPS + 1
 _OFFSETS = 0.1  # of the bandwidth, either way: within every receiver's reach
 _TAIL_SYMBOLS = 3
+_NEAR_BINS = (1 / 6, 2 / 3)
+_FAR_BANDWIDTHS = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,12 @@ class Wanted:
 
     def band_edges_hz(self, other: Radio) -> Floats:
         """Differences in carrier that part the bands. Beyond the last, two signals do not meet."""
-        # Only at the same SF is the interferer a peak, whose place among the bins can matter.
-        is_same = other.spreading_factor == self.radio.spreading_factor
-        near = np.array([0.5 / self.radio.chips, 1 / 16]) * is_same
-        return self.radio.bandwidth_hz * np.array([0, *near, 1 / 4, 1 / 2, 1])
+        radio = self.radio
+        near_hz = radio.bin_width_hz * np.array([0, *_NEAR_BINS])
+        edges_hz = np.append(near_hz, radio.bandwidth_hz * np.array(_FAR_BANDWIDTHS))
+        # Only at the same SF is the interferer a peak, whose place among the bins matters.
+        is_same = other.spreading_factor == radio.spreading_factor
+        return edges_hz * (is_same | (edges_hz >= radio.bandwidth_hz / 4))
 
 
 @dataclass(frozen=True)
@@ -106,32 +111,41 @@ class CollisionTable:
     wanted: Wanted
     other: Radio
     band: int
-    lone_threshold_db: float
-
-    @staticmethod
-    def of(wanted: Wanted, other: Radio, band: int, lone: Floats) -> "CollisionTable":
-        return CollisionTable(wanted, other, band, float(lone[THRESHOLD]))
+    lone: tuple[float, ...]  # the curve of cell 0
 
     def compute(self) -> Floats:
-        """Curves by zone of overlap and by margin."""
-        wanted, random = self.wanted, _random_of(self)
-        edges_s = wanted.zone_edges_s(self.other)
+        """Curves by zone of overlap and by margin, of the packets that noise alone would spare."""
+        random, edges_s = _random_of(self), self.wanted.zone_edges_s(self.other)
+        # Trials go where an error would cost most: to the likelier zones; to the same SF, whose
+        # threshold lies among the SIRs that are common; and to the near bands, which can hold
+        # every collision of a network.
+        trials = 12
+        if self.other.spreading_factor == self.wanted.radio.spreading_factor:
+            trials = 64 if self.band < len(_NEAR_BINS) else 32
+        shares = np.diff(edges_s) / np.ptp(edges_s)
+        zones = zip(pairwise(edges_s), shares, strict=True)
+        return np.array([self._zone(each, round(trials * share), random) for each, share in zones])
+
+    def _zone(
+        self, starts_s: tuple[float, float], trials: int, random: np.random.Generator
+    ) -> Floats:
+        wanted, snr_db = self.wanted, self.lone[THRESHOLD] + MARGINS_DB
         low_hz, high_hz = wanted.band_edges_hz(self.other)[self.band : self.band + 2]
-        zone, margin = np.indices((len(edges_s) - 1, len(MARGINS_DB))).reshape(2, -1, 1)
 
         def is_delivered(sir_db: Floats) -> NDArray[np.bool_]:
             shape = sir_db.shape
             offset_hz = random.uniform(-_OFFSETS, _OFFSETS, shape) * wanted.radio.bandwidth_hz
             apart_hz = random.uniform(low_hz, high_hz, shape) * random.choice([-1, 1], shape)
-            start_s = random.uniform(edges_s[zone], edges_s[zone + 1], shape)
+            start_s = random.uniform(*starts_s, shape)
             other = Interferer(
                 self.other, wanted.payload_bytes, sir_db, start_s, offset_hz + apart_hz
             )
-            snr_db = self.lone_threshold_db + MARGINS_DB[margin]
-            return _simulate(wanted, snr_db, random, offset_hz=offset_hz, interferers=[other])
+            return _simulate(
+                wanted, snr_db[:, None], random, offset_hz=offset_hz, interferers=[other]
+            )
 
-        curves = loss_curves(is_delivered, (10, len(zone), 4), (-45, 30), random)
-        return curves.reshape(len(edges_s) - 1, len(MARGINS_DB), -1)
+        shape, spared = (10, len(snr_db), max(trials, 1)), 1 - loss(np.array(self.lone), snr_db)
+        return loss_curves(is_delivered, shape, (-40, 25), random, spared=np.maximum(spared, 0.05))
 
 
 Table = LoneTable | CollisionTable

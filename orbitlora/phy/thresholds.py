@@ -27,12 +27,14 @@ def loss_curves(
     random: np.random.Generator,
     *,
     with_floor: bool = False,
+    spared: Floats | float = 1.0,
 ) -> Floats:
     """Rows of threshold, width and floor, one for each curve.
 
     `shape` is (rounds, curves, trials), and `is_delivered` takes one round's levels in dB. A
     posterior over a grid of curves chooses them, as in Watson and Pelli's QUEST. A threshold
-    outside `bounds_db` comes out near that bound.
+    outside `bounds_db` comes out near that bound. `spared` is the share of each curve's trials
+    that other causes are known to spare; the curve is that of those alone.
     """
     rounds, curves, trials = shape
     grid_db = np.arange(*bounds_db, _STEP_DB)
@@ -51,6 +53,7 @@ def loss_curves(
         for levels, outcomes in zip(level_db.T, is_delivered(level_db).T, strict=True):
             rise = expit((levels[:, None, None] - grid_db) / _WIDTHS_DB[:, None])
             delivery = _SURPRISE + (1 - 2 * _SURPRISE) * (1 - floors[:, None, None]) * rise[:, None]
+            delivery *= np.reshape(spared, (-1, 1, 1, 1))
             belief += np.log(np.where(outcomes[:, None, None, None], delivery, 1 - delivery))
 
     # The likeliest floor, not the mean: a link with none must lose nothing to it.
@@ -58,6 +61,10 @@ def loss_curves(
     weight = _weights(belief[np.arange(curves), floor, None])
     threshold_db = (weight.sum(axis=(1, 2)) * grid_db).sum(axis=1)
     return np.column_stack([threshold_db, _width_db(weight), floors[floor]]).round(2)
+
+
+def loss(curve: Floats, level_db: Floats) -> Floats:
+    return curve[FLOOR] + (1 - curve[FLOOR]) * expit((curve[THRESHOLD] - level_db) / curve[WIDTH])
 
 
 def _weights(belief: Floats) -> Floats:

@@ -63,7 +63,7 @@ def delivery_map(dataset: xr.Dataset, ax: Axes) -> None:
         return say(ax, "No packet is sent.")
     latitude, longitude = dataset.latitude.values, _unbroken(dataset.longitude.values)
     if len(sent) > 300:
-        cells = int(np.clip(np.sqrt(len(sent) / 20), 4, 40))
+        cells = int(np.clip(np.sqrt(min(len(sent) / 10, sent.sum() / 200)), 3, 40))
         total, *edges = np.histogram2d(longitude, latitude, cells, weights=sent)
         good = np.histogram2d(longitude, latitude, edges, weights=delivered)[0]
         ratio = 100 * good / np.where(total > 0, total, np.nan)

@@ -1,5 +1,6 @@
 """Carries each packet to each satellite in view, and finds its fate there."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -115,8 +116,7 @@ def receive(
         random = np.random.default_rng([uplink.settings.seed, CHANNEL, satellite])
         links = uplink.links(satellite, random)
         arrivals = _alone(links, uplink, tables, random)
-        apart_hz = np.ptp(arrivals.offset_hz) if len(links.packet) else 0.0
-        capture = tables.capture(np.flatnonzero(np.bincount(arrivals.radio)).tolist(), apart_hz)
+        capture = tables.capture(arrivals)
         joins = joins_at[packets.device[links.packet]]
         delivered_at, counts = np.zeros(len(joins), np.uint8), np.zeros((3, loads), np.int64)
         for load in range(loads):
@@ -129,10 +129,10 @@ def receive(
 
     best = np.full(len(packets.kind), OUT_OF_VIEW, np.int8)
     delivered, totals = np.zeros(len(best), np.uint8), np.zeros((3, loads), np.int64)
-    # Most tables are fetched here, where their progress shows.
-    tables.capture(np.flatnonzero(np.bincount(packets.kind)).tolist(), 0.0)
     with progress.task("Receiving at each satellite", len(uplink.sky)) as advance:
-        for packet, fate, delivered_at, counts in in_threads(at, range(len(uplink.sky))):
+        # The first needs most of the tables, whose progress shows only from this thread.
+        others = in_threads(at, range(1, len(uplink.sky)))
+        for packet, fate, delivered_at, counts in itertools.chain([at(0)], others):
             best[packet] = np.maximum(best[packet], fate)
             delivered[packet] |= delivered_at
             totals += counts
@@ -145,7 +145,7 @@ def _alone(links: Links, uplink: Uplink, tables: Tables, random: np.random.Gener
     kind, doppler = uplink.packets.kind[links.packet], links.doppler
     spread, floor_draw, luck = random.random((len(kind), 3)).T
     spread = logit(spread)
-    headroom_db, fate = np.empty(len(kind)), np.empty(len(kind), np.int8)
+    margin_db, fate = np.empty(len(kind)), np.empty(len(kind), np.int8)
     is_detected = np.empty(len(kind), bool)
     for index in np.flatnonzero(np.bincount(kind)):
         wanted, own = tables.kinds[index], np.flatnonzero(kind == index)
@@ -158,13 +158,13 @@ def _alone(links: Links, uplink: Uplink, tables: Tables, random: np.random.Gener
         )
         is_in_reach = np.abs(doppler.offset_hz[own]) <= reach_hz
 
-        room_db = links.snr_db[own] - curve[THRESHOLD] - spread[own] * curve[WIDTH]
+        margin_db[own] = links.snr_db[own] - curve[THRESHOLD]
         is_blocked = ~is_in_reach | (floor_draw[own] < curve[FLOOR])
         is_strong = links.snr_db[own] > still[THRESHOLD] + spread[own] * still[WIDTH]
         is_hurt = is_blocked | (curve[THRESHOLD] > still[THRESHOLD] + _NOTICEABLE_DB)
-        is_read = (room_db > 0) & ~is_blocked
+        is_read = (margin_db[own] > spread[own] * curve[WIDTH]) & ~is_blocked
         fate[own] = np.where(is_read, DELIVERED, np.where(is_strong & is_hurt, DOPPLER, NOISE))
-        headroom_db[own], is_detected[own] = room_db, is_read | (is_strong & is_in_reach)
+        is_detected[own] = is_read | (is_strong & is_in_reach)
     channel = uplink.packets.channel[links.packet]
     return Arrivals(
         links.start_s,
@@ -172,7 +172,7 @@ def _alone(links: Links, uplink: Uplink, tables: Tables, random: np.random.Gener
         channel,
         links.snr_db,
         doppler.offset_hz,
-        headroom_db,
+        margin_db,
         luck,
         fate,
         is_detected,

@@ -12,12 +12,6 @@ from orbitlora.orbit.stretches import Stretches
 from orbitlora.phy.kernels import kernel
 from orbitlora.profile import Floats
 
-# The parts of a pass, as shares of its length, in which each timing sends.
-_PARTS = {
-    "in_view": [(0, 1)],
-    "high_shift": [(0, 1 / 8), (7 / 8, 1)],
-    "high_rate": [(3 / 8, 5 / 8)],
-}
 # Messages that have waited are spread over the window, but no further into it than this.
 _SPREAD_S = 900.0
 # In the sine of the elevation, since the passes' ends are interpolated.
@@ -56,13 +50,6 @@ class Senders:
     time_on_air_s: Floats
     duty_cycle: float
 
-    def windows(self, passes: Stretches, devices: int) -> Stretches:
-        """When they allow themselves to send, given the passes that they predict."""
-        if self.traffic.timing != "blind":
-            return passes.parts(*_PARTS[self.traffic.timing]).merged()
-        span_s = passes.duration_s
-        return Stretches(np.arange(devices), np.zeros(devices), np.full(devices, span_s), span_s)
-
     def send(
         self,
         ground: Ground,
@@ -77,7 +64,7 @@ class Senders:
         kind = (random.random(len(device)) * len(self.time_on_air_s)).astype(np.int8)
         channel = random.integers(traffic.channels, size=len(device), dtype=np.int16)
         sent_s, target = np.full(len(device), np.nan), np.full(len(device), -1, np.int16)
-        windows = self.windows(passes, len(ground))
+        windows = self._windows(passes, len(ground), random)
         _schedule(
             np.searchsorted(device, devices),
             made_s,
@@ -109,6 +96,21 @@ class Senders:
         )
         unsent = np.bincount(device[~is_sent], minlength=len(ground))
         return Packets(*(column[is_sent] for column in columns)), unsent
+
+    def _windows(self, passes: Stretches, devices: int, random: np.random.Generator) -> Stretches:
+        """When devices allow themselves to send, given the passes that they predict."""
+        timing, span_s = self.traffic.timing, passes.duration_s
+        if timing == "blind":
+            return Stretches(
+                np.arange(devices), np.zeros(devices), np.full(devices, span_s), span_s
+            )
+        if timing == "high_rate":
+            passes = passes.part(3 / 8, 5 / 8)
+        if timing == "high_shift":
+            # Half of them at each end, so that they are as crowded as in the middle quarter.
+            first = random.choice([0, 7 / 8], len(passes.place))
+            passes = passes.part(first, first + 1 / 8)
+        return passes.merged()
 
     def _messages(
         self, devices: int, random: np.random.Generator

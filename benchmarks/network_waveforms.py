@@ -1,0 +1,88 @@
+"""The slow twin of the network's tables: every waveform summed, and the receiver run on the sum."""
+
+from typing import Any
+
+import numpy as np
+
+from orbitlora.io.scenario import Scenario, load_scenario
+from orbitlora.phy.collisions import DELIVERED
+from orbitlora.phy.packet_waveform import Drift, frame_samples
+from orbitlora.phy.receiver.reception import receive
+from orbitlora.studies.network.devices import CHANNEL, devices_of
+from orbitlora.studies.network.simulation import Network, simulate_network
+from orbitlora.studies.network.sky import true_sky
+
+_SAMPLES_A_CHIP = 2
+
+
+def small_network(seconds: float, changes: dict[str, Any]) -> Scenario:
+    """One satellite at 550 km, over 1,000 devices that fill most of its view, on one channel."""
+    orbit = {"planes": 1, "satellites_per_plane": 1, "altitude_m": 550e3, "inclination_deg": 55}
+    region = {"south_deg": -9, "north_deg": 11, "west_deg": -59, "east_deg": -39}
+    return load_scenario("walker").replace(
+        {
+            "span.hours": seconds / 3600,
+            "orbit": {"model": "walker"} | orbit,
+            "devices": {"count": 1000} | region,
+            "traffic": {"timing": "blind", "demodulators": 1000},
+            "link.duty_cycle": 1,
+            "link.ground.power_dbm": 24,
+        }
+        | changes
+    )
+
+
+def simulated(scenario: Scenario) -> Network:
+    ground = devices_of(scenario).ground()
+    sky = true_sky(scenario, len(ground))
+    return simulate_network(scenario, scenario.settings.traffic, sky, ground, (1.0,))
+
+
+def delivered_both_ways(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each packet is delivered: by the tables, and by the waveforms."""
+    network = simulated(scenario)
+    by_waveforms = np.zeros(len(network.outcome.fate), bool)
+    for satellite in range(len(network.uplink.sky)):
+        by_waveforms[_read_at(scenario, network, satellite)] = True
+    return network.outcome.fate == DELIVERED, by_waveforms
+
+
+def _read_at(scenario: Scenario, network: Network, satellite: int) -> list[int]:
+    """With one demodulator a single receiver hears the whole span. With more, each packet has a
+    receiver of its own, which starts to listen a symbol or two before it."""
+    settings, packets = scenario.settings, network.uplink.packets
+    assert settings.traffic.channels == 1
+    random = np.random.default_rng([settings.seed, CHANNEL, satellite])
+    links = network.uplink.links(satellite, random)  # with the same fades as in the study
+    rate_hz = _SAMPLES_A_CHIP * settings.radio.bandwidth_hz
+    count = int((network.uplink.sky.duration_s + 1) * rate_hz)
+    # Unit power within the bandwidth.
+    air = random.standard_normal(2 * count, np.float32).view(np.complex64)
+    air *= np.sqrt(_SAMPLES_A_CHIP / 2)
+
+    kinds = [network.kinds[kind] for kind in packets.kind[links.packet]]
+    payloads = [random.bytes(kind.payload_bytes) for kind in kinds]
+    for index, (kind, payload) in enumerate(zip(kinds, payloads, strict=True)):
+        first, start_s = divmod(links.start_s[index], 1 / rate_hz)
+        path = Drift(*(values[index] for values in vars(links.doppler).values()))
+        frame = frame_samples(
+            kind.radio, payload, rate_hz, path, start_s=start_s, phase_rad=random.uniform(0, 6.28)
+        )
+        air[int(first) : int(first) + len(frame)] += 10 ** (links.snr_db[index] / 20) * frame
+
+    def heard(samples: np.ndarray, kind: Any) -> set[bytes]:
+        options = {"receiver": kind.receiver, "frequency_hz": settings.radio.frequency_hz}
+        found = receive(samples, kind.radio, rate_hz, **options).packets
+        return {packet.payload for packet in found if packet.crc_ok}
+
+    if settings.traffic.demodulators == 1:
+        (kind,) = network.kinds
+        read = heard(air, kind)
+    else:
+        read = set()
+        for kind, start_s, payload in zip(kinds, links.start_s, payloads, strict=True):
+            symbol_s = kind.radio.symbol_time_s
+            first = max(int((start_s - random.uniform(1, 2) * symbol_s) * rate_hz), 0)
+            last = int((start_s + kind.time_on_air_s + 2 * symbol_s) * rate_hz)
+            read |= heard(air[first:last], kind) & {payload}
+    return [p for p, payload in zip(links.packet, payloads, strict=True) if payload in read]

@@ -5,8 +5,14 @@ import re
 import shlex
 
 import pytest
+import typer
 
+import orbitlora
+from orbitlora.cli.app import build_app
+from orbitlora.io.scenario.validation import every_key
+from orbitlora.variables import SECTIONS, VARIABLES
 from tests.conftest import ROOT
+from tests.doc_tables import TABLES, up_to_date
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block that names a file in its first line, as a comment, is saved under that name.
@@ -58,3 +64,26 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, cli, tmp_path):
             run_python(block, names, page)
         elif name := FILE_NAME.match(block):
             (tmp_path / name[1]).write_text(block)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_tables_from_the_code_are_up_to_date(name):
+    assert (ROOT / "docs" / name).read_text() == up_to_date(name), "run python -m tests.doc_tables"
+
+
+def test_each_variable_is_defined_once():
+    assert sorted(row.name for section in SECTIONS for row in section.ROWS) == sorted(VARIABLES)
+
+
+def undocumented(names, *pages):
+    text = "".join((ROOT / "docs" / page).read_text() for page in pages)
+    return [name for name in names if not re.search(rf"[`\[. ]{re.escape(name)}(?![\w-])", text)]
+
+
+def test_every_public_name_command_flag_and_key_is_documented():
+    commands = typer.main.get_command(build_app()).commands
+    flags = {max(p.opts, key=len) for command in commands.values() for p in command.params}
+    assert undocumented([*commands, *(f for f in flags if f.startswith("--"))], "commands.md") == []
+    assert undocumented(orbitlora.__all__ + orbitlora.plot.__all__, "api.md") == []
+    keys = {key.rpartition(".")[2] for key in every_key()}
+    assert undocumented(keys, "scenario.md", "network.md") == []

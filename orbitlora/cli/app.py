@@ -3,11 +3,10 @@
 import importlib
 import io
 import os
-import pkgutil
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -18,7 +17,13 @@ from orbitlora.cli.options import with_option_groups
 from orbitlora.errors import InputError, OrbitloraWarning
 from orbitlora.version import VERSION
 
-COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+_PANELS = {
+    "Scenarios": ("run", "init", "plan", "sweep", "report"),
+    "Orbits": ("passes", "windows", "doppler", "compare", "fit", "elements", "fetch"),
+    "Symbols": ("correlation", "ber", "paper"),
+    "Packets": ("per", "encode", "decode"),
+}
+COMMANDS = {name: panel for panel, names in _PANELS.items() for name in names}
 
 _CLOSED_PIPE, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 # Typer has moved click's classes between releases; BadParameter's parent is the usage error.
@@ -43,14 +48,14 @@ def _root(
     """
 
 
-def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
     app.callback()(_root)
     for name in names:
         command = getattr(importlib.import_module(f"{commands.__name__}.{name}"), name)
-        app.command(name)(with_option_groups(command))
+        app.command(name, rich_help_panel=COMMANDS[name])(with_option_groups(command))
     return app
 
 

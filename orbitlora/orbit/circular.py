@@ -112,7 +112,7 @@ class CircularGeometry(Geometry):
         self, orbit: CircularOrbit, sites: Sequence[Site], start: np.datetime64, duration_s: float
     ) -> None:
         self.orbit, self.sites, self.start, self.duration_s = orbit, sites, start, duration_s
-        self.labels = [f"circular orbit at {orbit.altitude_m / 1e3:g} km"]
+        self.labels = [f"the {orbit.altitude_m / 1e3:g} km circular orbit"]
         self.norad_ids = [0]
         peaks = orbit.peak_elevations_deg
         if len(peaks) not in (1, len(sites)):

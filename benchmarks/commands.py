@@ -1,0 +1,56 @@
+"""Whole commands as a user runs them, start-up included: first after installing, then warm."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from benchmarks.harness import SHARED_DATA
+from benchmarks.markdown import print_table
+
+CATALOGUE = "--tle active.tle --site 48,11 --start 2026-08-22 --format csv"
+LINES = (
+    "--help",
+    "run norbi",
+    "plan norbi",
+    "run walker",
+    "run tianqi",
+    "sweep sweep-demo",
+    "paper",
+    "elements active.tle",
+    f"passes {CATALOGUE}",
+)
+
+
+def timed(line: str, caches: str) -> tuple[float, float]:
+    """Seconds, and the peak memory in MB of its largest process."""
+    words = [str(SHARED_DATA / "elements" / w) if w == "active.tle" else w for w in line.split()]
+    fresh = dict.fromkeys(("NUMBA_CACHE_DIR", "ORBITLORA_CACHE", "MPLCONFIGDIR"), caches)
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-m", "orbitlora", *words],
+            cwd=folder,
+            env=os.environ | fresh,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, f"orbitlora {line} failed"
+    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> None:
+    rows = []
+    for line in LINES:
+        print(f"measuring orbitlora {line}", file=sys.stderr)
+        with tempfile.TemporaryDirectory() as caches:
+            (first_s, _), (warm_s, peak_mb) = timed(line, caches), timed(line, caches)
+        name = line.replace(CATALOGUE, "--tle active.tle")
+        rows.append([f"`{name}`", f"{first_s:.2f} s", f"{warm_s:.2f} s", f"{peak_mb:,.0f} MB"])
+    print_table(["command", "first run", "warm", "peak memory"], rows)
+
+
+if __name__ == "__main__":
+    main()

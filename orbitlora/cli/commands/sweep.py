@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -31,6 +32,7 @@ def sweep(
 
     loaded = load_scenario(scenario, checksum=not no_checksum)
     check_folder(output)
+    logging.disable(logging.ERROR)  # Dask would tell of each failure too, with a traceback
     dataset = study(loaded, folder=output, scheduler=scheduler)
     write_report(dataset, output)
     swept = [Column(key, values, ".10g") for key, values in swept_values(dataset).items()]

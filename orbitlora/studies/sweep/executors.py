@@ -1,6 +1,5 @@
 """Runs cells on the local cores or on a Dask cluster. Both yield outcomes as they finish."""
 
-import logging
 import warnings
 from collections.abc import Generator
 from concurrent.futures import BrokenExecutor
@@ -39,7 +38,6 @@ def on_cluster(tasks: dict[str, Task], address: str) -> Generator[tuple[str, Out
             "a scheduler needs Dask, which is not installed. Install the extra 'cluster': "
             "pip install '.[cluster]' in orbitlora's checkout."
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_WITHIN_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
@@ -56,7 +54,7 @@ def on_cluster(tasks: dict[str, Task], address: str) -> Generator[tuple[str, Out
         digests = {
             client.submit(compute, task, pure=False): digest for digest, task in tasks.items()
         }
-        for future in as_completed(digests):
+        for future in as_completed(digests, loop=client.loop):
             try:
                 outcome = future.result()
             except Exception as error:  # the cell killed its workers, or the scheduler is gone

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orbitlora import limits, progress
+from orbitlora.errors import InputError
 from orbitlora.phy.frame.coding import encode_frames
 from orbitlora.phy.frame.layout import (
     SYNC_SYMBOLS,
@@ -32,6 +33,7 @@ from orbitlora.phy.receiver.stream import Stream
 from orbitlora.phy.receiver.track import STATE_SHAPE, TRACK
 from orbitlora.profile import Floats
 
+_MOST_DILATION = 0.01
 _BATCH_SAMPLES = 2_000_000
 _MOST_SNR_DB = 100.0  # noise below this is lost in single precision anyway
 
@@ -77,12 +79,13 @@ def simulate_packets(
     """
     receiver, payload_bytes = check_receiver(receiver), check_payload_bytes(payload_bytes)
     limits.WAVEFORM_SAMPLES.check(frame_symbols(radio, payload_bytes) * radio.chips)
-    given = [snr_db, 0.0, offset_hz, rate_hz_s, dilation, dilation_rate_per_s]
+    given: list[ArrayLike] = [snr_db, 0.0, offset_hz, rate_hz_s, dilation, dilation_rate_per_s]
     for other in interferers:
         level_db = np.minimum(snr_db, _MOST_SNR_DB) - np.asarray(other.sir_db)
         given += [level_db, other.start_s, other.offset_hz, other.rate_hz_s, other.dilation, 0.0]
     columns = np.broadcast_arrays(*(np.asarray(column, float) for column in given))
     limits.PACKETS.check(columns[0].size)
+    _check_channels(given, time_on_air_s(radio, payload_bytes))
     senders = [(radio, payload_bytes), *((one.radio, one.payload_bytes) for one in interferers)]
     delivered = np.zeros(columns[0].size, bool)
     size = max(1, int(_BATCH_SAMPLES / (time_on_air_s(radio, payload_bytes) * radio.bandwidth_hz)))
@@ -105,6 +108,21 @@ def simulate_packets(
         for count in (map if threads == 1 else in_threads)(run, range(0, delivered.size, size)):
             advance(count)
     return delivered.reshape(columns[0].shape)
+
+
+def _check_channels(given: list[ArrayLike], duration_s: float) -> None:
+    """`given` holds six arrays for each sender, in the order that `_arrivals` takes them."""
+    for first in range(0, len(given), 6):
+        level_db, *rest = (np.asarray(column, float) for column in given[first : first + 6])
+        if np.isnan(level_db).any() or not all(np.isfinite(column).all() for column in rest):
+            raise InputError("an SNR, offset, rate or start is not a number. Give finite values.")
+        dilation = abs(rest[-2]).max(initial=0) + abs(rest[-1]).max(initial=0) * duration_s
+        if dilation > _MOST_DILATION:
+            raise InputError(
+                f"the offset reaches {dilation:.1%} of the carrier, and Doppler from an orbit stays "
+                f"under 0.01%. Keep it within {_MOST_DILATION:.0%}: check the offset, its rate "
+                "and the carrier."
+            )
 
 
 def _run_batch(

@@ -85,7 +85,8 @@ def align(
     """Move `track` onto the line that the pilots' tones lie on, and return their summed power.
 
     Each one's power, in `levels`, is 1 for noise and at most ZOOM_SPAN.
-    Each of `drifts` is tried. Drift is
+    Each of `drifts` is tried, and so is none at all.
+    Drift is
     put down to the carrier, and must earn its place against a prior of `drift_spread`.
     """
     for k in range(len(pilots)):
@@ -93,7 +94,8 @@ def align(
         _zoom(work, spectra[k])
     up, down = spectra[-2, :POINTS], spectra[-1, :POINTS]
     best, best_drift, best_up, best_down = -1e300, 0.0, 0, 0
-    for drift in drifts:
+    for trial in range(len(drifts) + 1):
+        drift = drifts[trial] if trial < len(drifts) else -track[RATE]
         up[:] = 0
         down[:] = 0
         for k in range(len(pilots)):

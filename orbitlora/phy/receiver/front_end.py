@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from orbitlora.phy.packet_kernels import cis, kernel, subroutine
+from orbitlora.phy.packet_kernels import cis, kernel, power, subroutine
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.radio import Radio
 from orbitlora.phy.receiver.resampling import resampled
@@ -17,8 +17,8 @@ Tuning = Callable[[Floats], Floats]
 BLOCK_SAMPLES = 1 << 17
 
 _SAME_RATE = 1e-9
-_PIECE = 1024  # samples that share a mean, and a frequency of the oscillator
-_MEANS = 15
+_PIECE = 1024  # samples that share a frequency of the oscillator
+_DC_PIECES = 24
 _HUGE = np.float32(1e12)  # the power of a symbol of such samples would overflow
 
 
@@ -52,8 +52,10 @@ def _cleaned(
     done, turns, level = 0, 0.0, np.complex64(0)
     for block in blocks:
         pieces = -(-len(block) // _PIECE)
-        if len(block) >= _MEANS * _PIECE:
-            level = _dc_level(block)
+        if (
+            not done or len(block) >= _DC_PIECES * _PIECE
+        ):  # a short last block keeps the level before it
+            level = np.complex64(_dc_level(block))
         steps = np.zeros(pieces)
         if tuning:
             time_s = (done + (np.arange(pieces) + 0.5) * _PIECE) / sample_rate_hz
@@ -62,13 +64,6 @@ def _cleaned(
         turns = _clean(block, level, turns, steps, np.float32(-1 if invert else 1), clean)
         done += len(block)
         yield clean
-
-
-def _dc_level(block: Samples) -> np.complex64:
-    """The median of a few means, so that neither a strong packet nor a glitch passes for DC."""
-    means = np.empty(_MEANS, np.complex64)
-    _piece_means(block, means)
-    return np.sort(means.view(np.float32).reshape(-1, 2), axis=0).view(np.complex64)[_MEANS // 2, 0]
 
 
 @subroutine
@@ -81,15 +76,21 @@ def _is_sound(value: np.complex64) -> bool:
 
 
 @kernel
-def _piece_means(block: Samples, means: Samples) -> None:
-    for piece in range(len(means)):
-        part = block[piece * (len(block) // len(means)) :][:_PIECE]
-        real = imag = np.float32(0)
+def _dc_level(block: Samples) -> complex:
+    """The mean of some pieces, weighted to the quietest: a strong chirp has a mean of its own."""
+    level, weights = 0j, 1e-300
+    for piece in range(_DC_PIECES):
+        part = block[piece * (len(block) // _DC_PIECES) :][: _PIECE // 2]
+        real = imag = energy = count = np.float32(0)
         for index in range(len(part)):
-            sound = _is_sound(part[index])
-            real += part[index].real if sound else np.float32(0)
-            imag += part[index].imag if sound else np.float32(0)
-        means[piece] = complex(real, imag) / len(part)
+            value = part[index] if _is_sound(part[index]) else np.complex64(0)
+            real, imag, energy = real + value.real, imag + value.imag, energy + power(value)
+            count += np.float32(1) if _is_sound(part[index]) else np.float32(0)
+        if energy > 0 and count > _PIECE / 4:  # not a gap filled with zeros or NaNs
+            mean = complex(real, imag) / np.float64(count)
+            weight = 1 / (energy / np.float64(count) - 0.9999 * (mean.real**2 + mean.imag**2))
+            level, weights = level + mean * weight, weights + weight
+    return level / weights
 
 
 @kernel

@@ -29,7 +29,10 @@ TRACKING_CAPTURE = 0.3
 MOST_DRIFT = 1.0
 """Bins a symbol, by which the carrier may move for `tracking` to acquire it."""
 MOST_SLIP = 0.3
-"""Chips a symbol, by which the sender's clock may differ for either receiver to acquire it."""
+"""Chips a symbol, by which the sender's clock may differ for either receiver to acquire it.
+
+At SF5 and SF6 the limit is lower, about 2,000 ppm.
+"""
 
 # The one assumption in the loop: at the datasheet's limit, its lag uses half the decision margin.
 # A first-order loop of x time constants a packet leaves (1 − e⁻ˣ)/x of a steady drift, and these

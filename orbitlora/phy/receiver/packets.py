@@ -78,7 +78,7 @@ class Receiver:
 
     def frames(self, stream: Stream, *, try_other_ldro: bool = False) -> Iterator[Frame]:
         """Every frame whose header holds, in order."""
-        self.synchroniser.restart(0)
+        self.synchroniser.restart(stream, 0)
         while (lock := self.synchroniser.next_lock(stream)) is not None:
             if abs(lock[TRACK, OFFSET]) > self._capture_bins:
                 continue
@@ -90,11 +90,11 @@ class Receiver:
                 other = self.read(stream, lock, replace(self.radio, ldro=not self.radio.uses_ldro))
                 frame = other if other and other.crc_ok else frame
             yield frame
-            # A chip is deaf until the frame's end. Otherwise only a good CRC proves that the frame
-            # ran that far, and that no other begins inside it.
-            whole = frame.crc_ok or self.name == "standard"
+            # A chip is deaf until the frame's end. Otherwise a bad CRC may mean that the frame was
+            # cut short or overrun, and that another begins inside it.
+            whole = frame.crc_ok is not False or self.name == "standard"
             data_chip = lock[TRACK, START] + self._data_t * self.radio.chips
-            self.synchroniser.restart(frame.end_chip if whole else data_chip)
+            self.synchroniser.restart(stream, max(data_chip, frame.end_chip * whole))
 
     def read(self, stream: Stream, lock: Floats, radio: Radio | None = None) -> Frame | None:
         """The frame that `lock` is on, or None if its header fails."""

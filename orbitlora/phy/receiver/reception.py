@@ -93,7 +93,7 @@ def receive(
             reception.cut_off += 1
             continue
         reception.packets.append(_described(frame, stream, listener, free_from - stream.origin))
-        if frame.crc_ok:
+        if frame.crc_ok is not False:
             free_from = stream.origin + frame.end_chip
     reception.other_sync_words = listener.synchroniser.other_sync_words
     reception.bad_headers = listener.bad_headers
@@ -104,7 +104,7 @@ def _described(frame: Frame, stream: Stream, listener: Receiver, free_from: floa
     radio, state = frame.radio, frame.lock.copy()
     start, offset = state[TRACK, [START, OFFSET]].tolist()
     room = (start - free_from) / radio.chips - SYNC_SYMBOLS
-    most = max(1, round(min(room, _COUNTED_PREAMBLE)))
+    most = max(1, int(min(room + 0.05, _COUNTED_PREAMBLE)))
     length, snr = survey_preamble(
         stream.samples, listener.work, state, radio.preamble_symbols, most
     )
@@ -113,7 +113,7 @@ def _described(frame: Frame, stream: Stream, listener: Receiver, free_from: floa
     first_chip = start - (length + SYNC_SYMBOLS) * (radio.chips + frame.track[SLIP])
     bin_hz = -radio.bin_width_hz if radio.invert_iq else radio.bin_width_hz
     return Packet(
-        float(stream.origin + first_chip) / radio.bandwidth_hz,
+        max(0.0, float(stream.origin + first_chip)) / radio.bandwidth_hz,
         frame.payload,
         frame.crc_ok,
         10 * math.log10(snr),

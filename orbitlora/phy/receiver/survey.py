@@ -40,7 +40,7 @@ def survey_preamble(
     length, best, score = 1, -1e300, 0.0
     for symbols in range(1, most + 1):
         strength = follow(samples, work, state, -float(SYNC_SYMBOLS + symbols), 0, 1.0, noise)
-        score += (2 * np.sqrt(min(strength / signal, 1.0)) - 1) * min(signal / noise, 20.0)
+        score += (1 - 2 * min(abs(np.sqrt(strength / signal) - 1), 1.0)) * min(signal / noise, 20.0)
         if score + _PRIOR * (symbols == expected) > best:
             length, best = symbols, score + _PRIOR * (symbols == expected)
         elif score < best - 3 * _PRIOR:

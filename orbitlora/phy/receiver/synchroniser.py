@@ -52,12 +52,14 @@ class Synchroniser:
         self._spectra = np.zeros((len(self._pilots) + 2, 2 * POINTS), np.float32)
         self._levels = np.zeros(len(self._pilots))
         self._sums = np.zeros(len(self._pilots), np.complex64)
-        self._chip, self._last_start = 0, -math.inf
+        self._chip = self._earliest = 0
+        self._last_start, self._last_power = -math.inf, 0.0
         self.other_sync_words = 0
 
-    def restart(self, chip: float) -> None:
-        """Search afresh from `chip` of the stream."""
-        self._chip, self._last_start = int(chip), -math.inf
+    def restart(self, stream: Stream, chip: float) -> None:
+        """Search afresh from `chip`, for a frame whose downchirps come later than that."""
+        self._chip = int(chip)
+        self._earliest, self._last_start = stream.origin + self._chip, -math.inf
         self._history.fill(0)
 
     def next_lock(self, stream: Stream) -> Floats | None:
@@ -92,7 +94,6 @@ class Synchroniser:
         state = self._best_alignment(stream.samples, chip)
         if state is None:
             return None
-        self._align(stream.samples, state[TRACK], _FINE_DRIFTS)
         settle(
             stream.samples,
             self._work,
@@ -102,10 +103,12 @@ class Synchroniser:
             self._levels,
             self._sums,
         )
-        start = stream.origin + state[TRACK, START]
-        if abs(start - self._last_start) < 2 or not self._pilots_are_present():
+        start, power = stream.origin + state[TRACK, START], self._levels.sum()
+        # A frame is seen from several windows, and is worth reading again only with a better lock.
+        repeated = abs(start - self._last_start) < 2 and power < 1.05 * self._last_power
+        if repeated or start < self._earliest or not self._pilots_are_present():
             return None
-        self._last_start = start
+        self._last_start, self._last_power = start, power
         state[WANDER, :4] = self._wander
         return state
 
@@ -120,6 +123,8 @@ class Synchroniser:
                 state = np.zeros(STATE_SHAPE)
                 state[TRACK, START], state[TRACK, OFFSET] = window + offset, offset
                 power = self._align(samples, state[TRACK], _COARSE_DRIFTS)
+                if power > max(0.85 * best_power, 0.7 * self._least_power):
+                    power = self._align(samples, state[TRACK], _FINE_DRIFTS)
                 if power > best_power:
                     best, best_power = state, power
                     # An alignment that is one symbol out leaves a pilot missing.
@@ -140,7 +145,9 @@ class Synchroniser:
         levels, sizes = self._levels.tolist(), abs(self._sums).tolist()
         if sum(levels) < self._least_power:
             return False
-        level, size = statistics.fmean(levels[4:]), statistics.median(sizes[4:])
+        # Not the preamble alone, in case the preamble is shorter than expected.
+        level = max(statistics.fmean(levels[4:]), 0.8 * min(levels[2:4]))
+        size = max(statistics.median(sizes[4:]), 0.8 * sorted(sizes)[-2])
         down, sync = (
             sum(levels[pair]) > 0.7 * level and min(sizes[pair]) > 0.35 * size
             for pair in (slice(0, 2), slice(2, 4))

@@ -54,7 +54,7 @@ def _link_answer(results: xr.DataTree) -> list[str]:
             f"from {span['start']}. Try a longer span or a lower mask."
         ]
     return [
-        _recommendation(groups["plan"].isel(setting=0)),
+        _recommendation(groups["plan"].isel(setting=0), groups["link"].elevation.max().item()),
         _own_radio(figures, settings),
         _passes(groups["passes"], groups["windows"], groups["link"].site_name.values),
         _doppler(groups["link"], figures),
@@ -62,7 +62,7 @@ def _link_answer(results: xr.DataTree) -> list[str]:
     ]
 
 
-def _recommendation(best: xr.Dataset) -> str:
+def _recommendation(best: xr.Dataset, top_deg: float) -> str:
     delivered, usable = best.bytes_per_pass.item(), best.usable_fraction.item()
     if not delivered:
         cause = _LOSS_CAUSES[best.limited_by.item()]
@@ -70,7 +70,8 @@ def _recommendation(best: xr.Dataset) -> str:
     where = f"for {percent(usable)} of the time in view" if usable else "at no point of a pass"
     lowest, highest = best.usable_from.item(), best.usable_to.item()
     if 0 < usable < 1 and np.isfinite(lowest):
-        where += f", between {lowest:.0f}° and {highest:.0f}° of elevation"
+        up_to = f" and under {highest:.0f}°" if highest < top_deg else ""
+        where += f", above {lowest:.0f}°{up_to} of elevation"
     return (
         f"Recommended: {setting_name(best)}. It delivers about {_rounded(delivered)} bytes a pass, "
         f"and keeps packet loss under 10% {where}."

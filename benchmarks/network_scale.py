@@ -43,7 +43,8 @@ def _in_fresh_process(devices: int) -> tuple[int, float, float, float, dict]:
 def main(sizes: tuple[int, ...] = DEVICES) -> None:
     _in_fresh_process(sizes[0])  # fills the caches
     print(
-        "| satellites | devices | packets | delivered | time, s | CPU, s | peak memory, MB | time over the row above |"
+        "| satellites | devices | packets | delivered | time, s | CPU, s | peak memory, MB "
+        "| time over the row above |"
     )
     print("|---:|---:|---:|---:|---:|---:|---:|---:|")
     last_s = None

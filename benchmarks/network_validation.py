@@ -141,7 +141,8 @@ def thresholds() -> Rows:
         ):
             apart = (ours - published)[where]
             print(
-                f"Ours minus {name}, {kind}: mean {apart.mean():+.1f} dB, from {apart.min():+.1f} to {apart.max():+.1f}",
+                f"Ours minus {name}, {kind}: mean {apart.mean():+.1f} dB, "
+                f"from {apart.min():+.1f} to {apart.max():+.1f}",
                 file=sys.stderr,
             )
 
@@ -169,6 +170,11 @@ TIMING_CASES = {
     "SF10, 62.5 kHz": {
         "radio.spreading_factor": 10,
         "radio.bandwidth_hz": 62.5e3,
+        "traffic.channels": 4,
+    },
+    "SF11, 125 kHz, LDRO off": {
+        "radio.spreading_factor": 11,
+        "radio.ldro": "off",
         "traffic.channels": 4,
     },
     "SF12, 125 kHz": {"radio.spreading_factor": 12, "traffic.channels": 8},

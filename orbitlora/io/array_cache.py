@@ -6,14 +6,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitlora.errors import InputError
 from orbitlora.io.atomic import write_files
 from orbitlora.io.locations import cache_folder
-from orbitlora.profile import Floats
 
 
-def cached_array(folder: str, key: str, compute: Callable[[], Floats]) -> Floats:
+def cached_array(folder: str, key: str, compute: Callable[[], NDArray]) -> NDArray:
     """`compute()`, or what it gave before. `key` must name everything that it depends on.
 
     A damaged file is computed again, and a cache that cannot be written is done without.

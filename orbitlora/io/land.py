@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitlora.io.array_cache import cached_array
-from orbitlora.profile import Floats
 
 _PACKAGE = "global-land-mask"
 _FILE = "global_land_mask/globe_combined_mask_compressed.npz"
@@ -20,7 +19,7 @@ def land_mask() -> NDArray[np.bool_]:
     return np.unpackbits(cached_array("maps", key, _packed_land).astype(np.uint8), axis=1) > 0
 
 
-def _packed_land() -> Floats:
+def _packed_land() -> NDArray[np.uint8]:
     # Importing the package would unpack a gigabyte, so its file is read a few rows at a time.
     path = str(metadata.distribution(_PACKAGE).locate_file(_FILE))
     with zipfile.ZipFile(path) as archive, archive.open("mask.npy") as file:

@@ -61,7 +61,8 @@ class Constellation:
     ) -> None:
         self.geometry, self.duration_s, self._ahead_s = geometry, geometry.duration_s, ahead_s
         self._limits_deg = (min_elevation_deg, max_elevation_deg)
-        self.sines = tuple(math.sin(math.radians(limit)) for limit in self._limits_deg)
+        low, high = map(math.radians, self._limits_deg)
+        self.sines = (math.sin(low), math.sin(high))
         steps = math.ceil(self.duration_s / STEP_S)
         self.step_s = self.duration_s / steps
         time_s = np.linspace(0, self.duration_s, steps + 1)

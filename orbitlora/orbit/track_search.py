@@ -52,7 +52,8 @@ def group_passes(
                 tracks_m[satellite, step, 2],
             )
             clearance, range_m = _clearance(x, y, z, position_m, up, 0, low_sine, cap)
-            was_safe = safe_steps > 0
+            # Only a decay, which is a jump in the track, changes the sign within safe steps.
+            was_safe = safe_steps > 0 and (clearance > 0) == (before[0] > 0)
             safe_steps = int((abs(clearance) - slack_m - lean * range_m) * steps_a_metre)
             if not (was_safe and safe_steps > 0 and step < last):
                 for place in range(places):
@@ -87,7 +88,7 @@ def _clearance(
     low: float,
     high: float,
 ) -> tuple[float, float]:
-    """How far inside the sines of the elevation limits the satellite is, and its range, in metres."""
+    """How far inside the elevation limits, given as sines, the satellite is; and its range."""
     dx, dy, dz = x - position_m[0, place], y - position_m[1, place], z - position_m[2, place]
     height = dx * up[0, place] + dy * up[1, place] + dz * up[2, place]
     range_m = math.sqrt(dx * dx + dy * dy + dz * dz)

@@ -85,7 +85,7 @@ def contend(
     node = np.interp(-_amplitude(each.margin_db), -_amplitude(MARGINS_DB), range(len(MARGINS_DB)))
     firsts, is_locked = np.searchsorted(row_s, row_s - longest_s), each.is_detected.copy()
     packets = (each.start_s, each.radio, each.snr_db, each.offset_hz, each.luck)
-    _collide(each.fate, is_locked, firsts, ends, node, *packets, *capture[1:])
+    _collide(each.fate, is_locked, firsts, ends, node, *packets, capture)
     fate[order] = each.fate
 
     locked = np.sort(order[is_locked])
@@ -128,12 +128,7 @@ def _collide(
     snr_db: Floats,
     offset_hz: Floats,
     luck: Floats,
-    time_on_air_s: Floats,
-    lead_s: Floats,
-    zone_edges_s: Floats,
-    band_edges_hz: Floats,
-    curves: Floats,
-    same_sf_can_survive: bool,
+    capture: Capture,
 ) -> None:
     """Updates `fate`, and clears `is_locked` for a packet that is destroyed before its data.
 
@@ -141,6 +136,7 @@ def _collide(
     Those of other SFs are spread like noise, so the shares of the tolerance that they use add up.
     The search ends at the first that is fatal, so it does not lengthen with the load.
     """
+    _, time_on_air_s, lead_s, zone_edges_s, band_edges_hz, curves, same_sf_can_survive = capture
     used = np.empty(_PARTS_OF_A_FRAME)
     for packet in range(len(fate)):
         if not is_locked[packet]:

@@ -1,6 +1,7 @@
 """A run's coverage and network, in words and as a section of its page."""
 
 import functools
+import json
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ def network_section(results: xr.DataTree) -> Markup:
             (
                 "covered_fraction",
                 results["coverage"],
-                "Coverage, with the devices in green. Grey sees no satellite.",
+                f"Coverage, with the {_noun(results)}s in green. Grey sees no satellite.",
             ),
             ("longest_gap", None, "The longest wait for a satellite within the span."),
             (
@@ -100,23 +101,24 @@ def _traffic_answer(results: xr.DataTree) -> list[str]:
             f"With {_counted(int(few.device_count), 'device')}, {_percent(few.delivery_ratio)} "
             "would be delivered."
         )
-    return [*sentences, held] if held else sentences
+    # The ratio alone would mislead where many messages never leave.
+    sentences.insert(1 if unsent > 0.05 * sent else len(sentences), held)
+    return [sentence for sentence in sentences if sentence]
 
 
 def _coverage(results: xr.DataTree) -> str:
-    coverage = results["coverage"]
+    coverage = results["coverage"].to_dataset()
     is_blind = coverage["covered_fraction"].values == 0
     satellites = _counted(int(coverage.attrs["satellites"]), "satellite")
+    noun = _noun(results)
     if is_blind.all():
-        return f"With {satellites}, no device ever has one in view."
+        return f"With {satellites}, no {noun} ever has one in view."
     longest_s = coverage["longest_gap"].values[~is_blind].max()
     gaps = f"the longest gap is {_duration(longest_s)}" if longest_s else "there is no gap"
     if is_blind.any():
-        gaps = (
-            f"none is ever seen by {_counted(int(is_blind.sum()), 'device')}, and elsewhere {gaps}"
-        )
+        gaps = f"none is ever seen by {_counted(int(is_blind.sum()), noun)}, and elsewhere {gaps}"
     return (
-        f"With {satellites}, a device has one in view {_percent(results['covered_fraction'])} of "
+        f"With {satellites}, a {noun} has one in view {_percent(results['covered_fraction'])} of "
         f"the time; {gaps}."
     )
 
@@ -215,6 +217,10 @@ def _coverage_rows(coverage: xr.Dataset) -> list[list[str]]:
         ]
         for prefix, place in ((prefix, coverage.isel({dim: index})) for index, prefix in shown)
     ]
+
+
+def _noun(results: xr.DataTree) -> str:
+    return "device" if "devices" in json.loads(results.attrs["scenario"]) else "site"
 
 
 def _place_name(place: xr.Dataset) -> str:

@@ -46,10 +46,10 @@ def coverage_map(
     ax.figure.colorbar(image, ax=ax, label=label, location="bottom", shrink=0.6, extend=extend)
     _coastlines(ax, "#1F2933")
     if places is not None:
-        stride = places["latitude"].size // _MOST_DOTS + 1
-        longitude = (places["longitude"].values[::stride] + 180) % 360 - 180
+        stride = places.latitude.size // _MOST_DOTS + 1
+        longitude = (places.longitude.values[::stride] + 180) % 360 - 180
         size = np.clip(300 / len(longitude), 0.6, 30)
-        dots = ax.scatter(longitude, places["latitude"].values[::stride], size, COLOURS[2], lw=0)
+        dots = ax.scatter(longitude, places.latitude.values[::stride], size, COLOURS[2], lw=0)
         dots.set_path_effects([patheffects.withStroke(linewidth=size / 15, foreground="white")])
     ax.set(xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
     _degrees(ax)

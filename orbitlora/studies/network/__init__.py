@@ -6,8 +6,8 @@ import xarray as xr
 
 from orbitlora.io.scenario import Scenario
 from orbitlora.studies.coverage import coverage_dataset, coverage_figures, coverage_map, coverage_of
-from orbitlora.studies.network.devices import Places, devices_of
-from orbitlora.studies.network.rules import check_network
+from orbitlora.studies.network.devices import Places, device_count, devices_of
+from orbitlora.studies.network.rules import check_coverage, check_network
 from orbitlora.studies.network.sky import true_sky
 
 
@@ -21,10 +21,11 @@ def network_results(
     sooner, and no groups.
     """
     settings, traffic = scenario.settings, scenario.settings.traffic
-    devices = devices_of(scenario)
+    check_coverage(settings, bool(scenario.sites))
     if traffic:
-        check_network(settings, traffic, len(devices.latitude_deg))
-    sky, ground = true_sky(scenario, len(devices.latitude_deg)), devices.ground()
+        check_network(settings, traffic, device_count(scenario))
+    sky, devices = true_sky(scenario, device_count(scenario)), devices_of(scenario)
+    ground = devices.ground()
     groups, figures = {}, {}
     if traffic:
         # Coverage alone has no need of the receivers.

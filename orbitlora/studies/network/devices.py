@@ -39,6 +39,11 @@ class Places:
         return coords if self.names is None else coords | {f"{dim}_name": (dim, self.names)}
 
 
+def device_count(scenario: Scenario) -> int:
+    table = scenario.settings.devices
+    return (table.count or len(scenario.listed_devices or ())) if table else len(scenario.sites)
+
+
 def devices_of(scenario: Scenario) -> Places:
     table, listed = scenario.settings.devices, scenario.listed_devices
     if table is None:

@@ -109,7 +109,7 @@ class Uplink:
 def receive(
     uplink: Uplink, tables: Tables, demodulators: int, joins_at: NDArray[np.int8], loads: int
 ) -> Outcome:
-    """A device sends at every load from its `joins_at` on, so the last load is the whole network."""
+    """A device sends at every load from its `joins_at` on. The last load is the whole network."""
     packets = uplink.packets
 
     def at(satellite: int) -> tuple[NDArray, NDArray, NDArray, NDArray]:
@@ -147,7 +147,7 @@ def _alone(links: Links, uplink: Uplink, tables: Tables, random: np.random.Gener
     spread = logit(spread)
     margin_db, fate = np.empty(len(kind)), np.empty(len(kind), np.int8)
     is_detected = np.empty(len(kind), bool)
-    for index in np.flatnonzero(np.bincount(kind)):
+    for index in np.flatnonzero(np.bincount(kind)).tolist():
         wanted, own = tables.kinds[index], np.flatnonzero(kind == index)
         cell = wanted.doppler_cells(doppler.rate_hz_s[own], doppler.dilation[own])
         cells = np.unique(cell)

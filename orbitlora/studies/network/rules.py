@@ -4,7 +4,7 @@ import warnings
 
 from orbitlora.errors import InputError, OrbitloraWarning
 from orbitlora.io.scenario.network import Traffic
-from orbitlora.io.scenario.settings import RadioTable, Settings
+from orbitlora.io.scenario.settings import Compensation, Link, Plan, RadioTable, Settings, Span
 from orbitlora.limits import Limit
 
 MESSAGES = Limit(
@@ -46,6 +46,21 @@ def check_network(settings: Settings, traffic: Traffic, devices: int) -> None:
             f"no device sends at radio.spreading_factor = {own_factor}, "
             "since traffic.spreading_factors takes its place."
         )
+
+
+def check_coverage(settings: Settings, has_sites: bool) -> None:
+    """Warns of keys that serve only the study of the link, which needs sites."""
+    if has_sites:
+        return
+    is_set = {
+        "span.step_s": settings.span.step_s != Span.model_fields["step_s"].default,
+        "[plan]": settings.plan != Plan(),
+        "[link]": not settings.traffic and settings.link != Link(),
+        "[compensation]": not settings.traffic and settings.compensation != Compensation(),
+    }
+    if unused := [key for key, value in is_set.items() if value]:
+        absent = "[[sites]]" if settings.traffic else "[[sites]] or [traffic]"
+        _warn(f"with no {absent}, the results do not depend on {' or '.join(unused)}.")
 
 
 def _warn(message: str) -> None:

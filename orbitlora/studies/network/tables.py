@@ -18,7 +18,7 @@ from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.packet_tables import MARGINS_DB, CollisionTable, LoneTable, Table, Wanted
 from orbitlora.profile import Floats
 
-# A band of differential Doppler with a smaller share of the collisions borrows its neighbour's table.
+# A band of differential Doppler with a smaller share of the collisions borrows another's table.
 _RARE = 0.03
 # A receiver can still lock with this much of the preamble left.
 _LOCK_SYMBOLS = 2

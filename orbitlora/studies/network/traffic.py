@@ -30,7 +30,7 @@ class Packets:
     device: NDArray[np.int32]
     kind: NDArray[np.int8]
     channel: NDArray[np.int16]
-    target: NDArray[np.int16]
+    target: NDArray[np.int32]
 
     @staticmethod
     def in_time_order(parts: list["Packets"]) -> "Packets":
@@ -57,13 +57,13 @@ class Senders:
         passes: Stretches,
         random: np.random.Generator,
     ) -> tuple[Packets, NDArray[np.intp]]:
-        """The packets of the devices with these `numbers`, and how many messages each still holds at the end."""
+        """The packets of the devices with these `numbers`, and each one's unsent messages."""
         traffic, devices = self.traffic, np.arange(len(ground) + 1)
         device, made_s = self._messages(len(ground), random)
         draws = random.random(len(device))
         kind = (random.random(len(device)) * len(self.time_on_air_s)).astype(np.int8)
         channel = random.integers(traffic.channels, size=len(device), dtype=np.int16)
-        sent_s, target = np.full(len(device), np.nan), np.full(len(device), -1, np.int16)
+        sent_s, target = np.full(len(device), np.nan), np.full(len(device), -1, np.int32)
         windows = self._windows(passes, len(ground), random)
         _schedule(
             np.searchsorted(device, devices),
@@ -145,7 +145,7 @@ def _schedule(
     high_sine: float,
     sent_s: Floats,
     kind: NDArray[np.int8],
-    target: NDArray[np.int16],
+    target: NDArray[np.int32],
 ) -> None:
     """Fills in the last three for each message that is sent; `kind` only if it goes by range.
 
@@ -177,9 +177,10 @@ def _schedule(
                         sight += part * tracks_m[satellite, step + 1, axis]
                         height += sight * zenith[axis]
                         range_m2 += sight * sight
-                    if range_m2 < nearest_m2 and (height > 0 or low_sine < 0):
-                        if low_sine - _GRACE <= height / math.sqrt(range_m2) <= high_sine + _GRACE:
-                            nearest_m2, target[message] = range_m2, satellite
+                    if range_m2 >= nearest_m2 or (height < 0 and low_sine > 0):
+                        continue
+                    if low_sine - _GRACE <= height / math.sqrt(range_m2) <= high_sine + _GRACE:
+                        nearest_m2, target[message] = range_m2, satellite
                 if len(range_limits_m):
                     kind[message] = 0
                     for limit_m in range_limits_m:

@@ -1,15 +1,22 @@
 """What the compiled loops of the packet simulator and of the receivers share."""
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
 
-_OPTIONS = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_njit: Any = numba.njit
 
-kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)
+kernel = _njit(cache=True, nogil=True, **_OPTIONS)
 """Compiles a function that Python calls. It cannot allocate, and so counts no references."""
-subroutine = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+subroutine = _njit(no_cpython_wrapper=True, **_OPTIONS)
 """Compiles a function that only kernels call, in half the time. Python must not call it."""
 
 _S3, _S5, _S7, _S9 = (np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(1, 5))

@@ -1,6 +1,6 @@
 """Monte Carlo packets: random bytes through the channel and a receiver, judged by the bytes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +28,7 @@ from orbitlora.phy.packet_synthesis import (
 from orbitlora.phy.packet_waveform import frame_plan
 from orbitlora.phy.radio import Radio
 from orbitlora.phy.receiver.models import check_receiver
-from orbitlora.phy.receiver.packets import Receiver
+from orbitlora.phy.receiver.packets import Frame, Receiver
 from orbitlora.phy.receiver.stream import Stream
 from orbitlora.phy.receiver.track import STATE_SHAPE, TRACK
 from orbitlora.profile import Floats
@@ -119,7 +119,7 @@ def _check_channels(given: list[ArrayLike], duration_s: float) -> None:
         dilation = abs(rest[-2]).max(initial=0) + abs(rest[-1]).max(initial=0) * duration_s
         if dilation > _MOST_DILATION:
             raise InputError(
-                f"the offset reaches {dilation:.1%} of the carrier, and Doppler from an orbit stays "
+                f"the offset reaches {dilation:.1%} of the carrier; Doppler from an orbit stays "
                 f"under 0.01%. Keep it within {_MOST_DILATION:.0%}: check the offset, its rate "
                 "and the carrier."
             )
@@ -131,13 +131,13 @@ def _run_batch(
     channels: Floats,
     random: np.random.Generator,
 ) -> list[bool]:
-    wanted, count = senders[0][0], channels.shape[1]
-    starts = random.uniform(1, 2, count) * wanted.chips
+    wanted, count = senders[0][0], int(channels.shape[1])
+    starts = random.uniform(1, 2, size=count) * wanted.chips
     keys = random.integers(0, 2**64, count, np.uint64)
     payloads, frames = [], []
     for (radio, length), channel in zip(senders, np.split(channels, len(senders)), strict=True):
         payloads.append(random.integers(0, 256, (count, length), np.uint8))
-        arrivals = _arrivals(wanted, radio, channel, starts, random.random(count))
+        arrivals = _arrivals(wanted, radio, channel, starts, random.random(size=count))
         # The receiver of inverted IQ conjugates all that it hears.
         heard = replace(radio, invert_iq=radio.invert_iq != wanted.invert_iq)
         frames.append(
@@ -187,6 +187,7 @@ def _arrivals(
 
 
 def _is_delivered(listener: Receiver, stream: Stream, arrival: Floats, payload: bytes) -> bool:
+    frames: Iterable[Frame]
     if listener.name == "ideal":
         frames = filter(None, [listener.read(stream, _true_lock(listener.radio, arrival))])
     else:

@@ -81,8 +81,9 @@ def check_sample_rate(radio: Radio, value_hz: float) -> float:
     ratio = check_number("the sample rate", value_hz) / radio.bandwidth_hz
     if not 1 - 1e-9 <= ratio <= _MOST_SAMPLES_A_CHIP:
         raise InputError(
-            f"the sample rate is {value_hz:.10g} Hz and the bandwidth {radio.bandwidth_hz:.10g} Hz. "
-            f"The rate must be 1 to {_MOST_SAMPLES_A_CHIP:,} times the bandwidth; check both."
+            f"the sample rate is {value_hz:.10g} Hz and the bandwidth "
+            f"{radio.bandwidth_hz:.10g} Hz. The rate must be 1 to {_MOST_SAMPLES_A_CHIP:,} times "
+            "the bandwidth; check both."
         )
     return float(value_hz)
 

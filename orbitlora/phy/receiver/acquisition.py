@@ -66,7 +66,7 @@ def _penalty(value: float, spread: float) -> float:
 
 @subroutine
 def _line_start(k: int, pilots: int, drift: float) -> int:
-    """Where in pilot k's spectrum the search begins. Drift is about the middle pilot of its kind."""
+    """Where in pilot k's spectrum the search begins. Drift turns about the middle of its kind."""
     middle = 0.5 if k < 2 else (pilots + 1) / 2
     return (int(np.rint(drift * (middle - k) * ZOOM)) - _REACH) % POINTS
 

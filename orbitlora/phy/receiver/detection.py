@@ -58,7 +58,7 @@ def largest(values: Powers) -> int:
     for index in range(len(values)):
         bits = np.float32(values[index]).view(np.int32)
         best = max(best, np.int32(bits & -4096 | index))
-    return best & 4095
+    return int(best & 4095)
 
 
 @kernel

@@ -19,7 +19,7 @@ BLOCK_SAMPLES = 1 << 17
 _SAME_RATE = 1e-9
 _PIECE = 1024  # samples that share a frequency of the oscillator
 _DC_PIECES = 24
-_HUGE = np.float32(1e12)  # the power of a symbol of such samples would overflow
+_HUGE_BITS = np.float32(1e12).view(np.int32)  # from here a symbol's power could overflow
 
 
 def oversampling_for(radio: Radio, sample_rate_hz: float) -> int:
@@ -67,12 +67,11 @@ def _cleaned(
 
 
 @subroutine
-def _is_sound(value: np.complex64) -> bool:
+def _is_sound(value: np.complex64) -> np.bool_:
     """Tested on the bits, because fast arithmetic takes it that there is no NaN."""
     real, imag = np.float32(value.real).view(np.int32), np.float32(value.imag).view(np.int32)
-    return max(np.int32(real & 0x7FFFFFFF), np.int32(imag & 0x7FFFFFFF)) < np.float32(_HUGE).view(
-        np.int32
-    )
+    size = max(np.int32(real & 0x7FFFFFFF), np.int32(imag & 0x7FFFFFFF))
+    return size < _HUGE_BITS
 
 
 @kernel

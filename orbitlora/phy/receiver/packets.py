@@ -69,10 +69,11 @@ class Receiver:
         self.radio, self.name = radio, name
         self.work = workspace(radio.chips, oversampling)
         self.synchroniser = Synchroniser(radio, self.work)
-        self.bad_headers = 0
+        self.bad_headers = self.cut_headers = 0
         self._implicit = Header(payload_bytes or 0, radio.coding_rate, radio.crc)
         self._first_block = first_block(radio)
         self._data_t = DOWNCHIRPS + extra_upchirps(radio)
+        self._header_chips = (self._data_t + FIRST_BLOCK_SYMBOLS - 0.5) * radio.chips
         # Half a bin of grace, so that the limit itself is within range whatever the noise.
         self._capture_bins = capture_range_hz(radio, name, frequency_hz) / radio.bin_width_hz + 0.5
 
@@ -84,7 +85,9 @@ class Receiver:
                 continue
             frame = self.read(stream, lock)
             if frame is None:
-                self.bad_headers += 1
+                header_end = lock[TRACK, START] + self._header_chips
+                self.bad_headers += stream.reach(header_end)
+                self.cut_headers += not stream.reach(header_end)
                 continue
             if try_other_ldro and frame.crc_ok is False:  # the header does not give the setting
                 other = self.read(stream, lock, replace(self.radio, ldro=not self.radio.uses_ldro))

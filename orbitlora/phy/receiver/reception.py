@@ -97,6 +97,7 @@ def receive(
             free_from = stream.origin + frame.end_chip
     reception.other_sync_words = listener.synchroniser.other_sync_words
     reception.bad_headers = listener.bad_headers
+    reception.cut_off += listener.cut_headers > 0
     return reception
 
 

@@ -18,6 +18,7 @@ from orbitlora.phy.packet_waveform import Samples
 
 Taps = NDArray[np.float32]
 
+_intrinsic: Any = intrinsic  # its stubs do not drop the typing context from the signature
 _PHASES_A_CHIP = 256
 _VECTOR = 8  # complex samples in one step of the dot product
 
@@ -63,7 +64,7 @@ def _interpolate(samples: Samples, bank: Taps, position: float, step: float, out
         out[index] = complex(real, imag)
 
 
-@intrinsic
+@_intrinsic
 def _dot(typing_context: Any, samples: Any, first: Any, taps: Any) -> Any:
     """The I and Q of the samples from `first` on, weighted by a row of the bank.
 

@@ -18,7 +18,7 @@ _PRIOR = 4.0  # the log-likelihood by which another length must beat the expecte
 def survey_preamble(
     samples: Samples, work: Workspace, state: Floats, expected: int, most: int
 ) -> tuple[int, float]:
-    """Follow the preamble back, up to `most` symbols. Returns its length, and the SNR as a ratio."""
+    """Follow the preamble back, up to `most` symbols. Returns its length and the linear SNR."""
     chips, spectrum = work.chips, work.spectrum
     count = chips * work.oversampling
     signal = noise = 0.0

@@ -40,7 +40,7 @@ class Synchroniser:
         self._pilots = np.array([0, 0, *sync_symbols(radio)[::-1], *[0] * windows])
         self._history = np.zeros((windows + 1, radio.chips), np.float32)
         self._threshold, self._ceiling = _detection_levels(windows, radio.chips)
-        # Noise reaches the first less than once in hours; only a frame reaches the second.
+        # Summed over the pilots: what a lock needs, and what ends the search for a better one.
         self._least_power = 30 + 3 * len(self._pilots)
         self._sure_power = 30 + 6 * len(self._pilots)
         drift = min(max(_LIKELY_RATE_HZ_S * radio.symbol_time_s**2, 0.004), 0.5)
@@ -156,7 +156,7 @@ class Synchroniser:
         return down and sync
 
     def _offsets(self, tone: float) -> list[float]:
-        """The downchirps give twice the offset, so near a quarter of the band it has two readings."""
+        """The downchirps give twice the offset, so near ±B/4 it has two readings."""
         both = (tone / 2, tone / 2 - self._chips / 2)
         return [value for value in both if abs(value) <= TRACKING_CAPTURE * self._chips + 1]
 

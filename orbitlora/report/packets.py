@@ -52,9 +52,7 @@ def decode(dataset: xr.Dataset, ax: Axes) -> None:
     top.set_ylabel(
         axis_label("frequency_offset", "Residual" if "doppler_shift" in dataset else "Offset")
     )
-    top.set_title(
-        f"Packets of SF{dataset.attrs['spreading_factor']}, {dataset.attrs['bandwidth_hz'] / 1e3:g} kHz"
-    )
+    top.set_title(f"Packets of {_modulation(dataset)}")
     top.ticklabel_format(axis="y", useOffset=False)
     top.legend()
     bottom.set_xlim(-0.02 * dataset.attrs["duration_s"], dataset.attrs["duration_s"])
@@ -63,12 +61,13 @@ def decode(dataset: xr.Dataset, ax: Axes) -> None:
     )
 
 
+def _modulation(dataset: xr.Dataset) -> str:
+    return f"SF{dataset.attrs['spreading_factor']}, {dataset.attrs['bandwidth_hz'] / 1e3:g} kHz"
+
+
 def _setting(dataset: xr.Dataset) -> str:
-    settings = dataset.attrs
-    return (
-        f"SF{settings['spreading_factor']}, {settings['bandwidth_hz'] / 1e3:g} kHz, "
-        f"{settings['coding_rate']}{', LDRO' * int(settings['ldro'])}"
-    )
+    ldro = ", LDRO" if dataset.attrs["ldro"] else ""
+    return f"{_modulation(dataset)}, {dataset.attrs['coding_rate']}{ldro}"
 
 
 def _case(dataset: xr.Dataset) -> str:

@@ -14,14 +14,13 @@ from orbitlora.errors import InputError, OrbitloraWarning
 from orbitlora.io.atomic import PathLike
 from orbitlora.io.recordings.opening import open_recording
 from orbitlora.io.recordings.recording import Capture
-from orbitlora.orbit.site import Site
 from orbitlora.phy.frame.layout import check_payload_bytes
 from orbitlora.phy.packet_waveform import Samples, check_sample_rate
 from orbitlora.phy.radio import Radio, check_frequency
 from orbitlora.phy.receiver.front_end import BLOCK_SAMPLES
 from orbitlora.phy.receiver.reception import Reception, blocks_of, receive
 from orbitlora.studies.encode import check_radio, radio_settings
-from orbitlora.studies.geometry import Orbit, inputs_of
+from orbitlora.studies.geometry import Orbit, Sites, inputs_of
 from orbitlora.studies.labelled import labelled
 from orbitlora.studies.tuning import Timeline, Tuning, predicted_tuning
 from orbitlora.times import TimeLike, after
@@ -37,7 +36,7 @@ def decode(
     payload_bytes: int | None = None,
     receiver: str = "tracking",
     orbit: Orbit | None = None,
-    site: Site | None = None,
+    site: Sites | None = None,
     start: TimeLike | None = None,
 ) -> xr.Dataset:
     """Find and decode the packets in a recording. A file is read in bounded memory.

@@ -105,7 +105,7 @@ def per(
 
 def _checked_snrs(radio: Radio, snr_db: ArrayLike | None) -> np.ndarray:
     """Rising, and each once, as a coordinate must be."""
-    if snr_db is None:
+    if snr_db is None:  # about the threshold, which falls 2.8 dB with each spreading factor
         return round(10.7 - 2.8 * radio.spreading_factor) + np.arange(-3.0, 4.0)
     listed = np.asarray(snr_db, object).ravel()
     limits.LIST_VALUES.check(len(listed))

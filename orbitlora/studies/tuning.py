@@ -8,10 +8,9 @@ import numpy as np
 from orbitlora.errors import InputError, OrbitloraWarning, located
 from orbitlora.io.recordings.recording import Capture
 from orbitlora.orbit.geometry import Geometry
-from orbitlora.orbit.site import Site
 from orbitlora.phy.radio import check_frequency
 from orbitlora.profile import Floats, RangeProfile
-from orbitlora.studies.geometry import Orbit, resolve
+from orbitlora.studies.geometry import Orbit, Sites, resolve
 from orbitlora.times import TimeLike, after, iso, seconds_since, utc
 
 _STEP_S = 2.0  # between the nodes of the predicted curve; the cubic through them is good to mHz
@@ -78,13 +77,13 @@ class Tuning:
         nearest_hz = abs(self.detuning_hz).min()
         if nearest_hz > sample_rate_hz / 2:
             raise InputError(
-                f"the carrier is {nearest_hz:,.0f} Hz from the centre of the recording, which spans "
-                f"only ±{sample_rate_hz / 2:,.0f} Hz. Check --frequency against its core:frequency."
+                f"the carrier is {nearest_hz:,.0f} Hz from the centre of the recording, which "
+                f"spans ±{sample_rate_hz / 2:,.0f} Hz. Check --frequency against core:frequency."
             )
 
 
 def predicted_tuning(
-    timeline: Timeline, duration_s: float, frequency_hz: float | None, orbit: Orbit, site: Site
+    timeline: Timeline, duration_s: float, frequency_hz: float | None, orbit: Orbit, site: Sites
 ) -> Tuning:
     if timeline.start is None:
         raise InputError(

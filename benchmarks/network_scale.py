@@ -1,5 +1,6 @@
 """The network study on the real Tianqi constellation: time and memory against the device count.
 
+The satellites are the 30 whose names begin with TIANQI; one, TIANQIN 1, is another mission's.
 Devices are spread from 60°S to 60°N and send hourly for a day, during predicted passes. Each size
 runs in a fresh process, once the packet tables are cached. Other sizes can be given as arguments.
 """
@@ -20,7 +21,7 @@ def _run(devices: int) -> tuple[int, float, float, float, dict]:
     from orbitlora.studies.network import network_results
 
     catalogue = SHARED_DATA / "elements" / "active.tle"
-    tianqi = [each for each in load_elements(catalogue) if each.label.startswith("TIANQI-")]
+    tianqi = [each for each in load_elements(catalogue) if each.label.startswith("TIANQI")]
     scenario = load_scenario("tianqi").replace(
         {
             "orbit": {"elements": str(catalogue), "satellites": [each.norad_id for each in tianqi]},

@@ -39,29 +39,40 @@ GOURSAUD = [
     [-36, -36, -36, -36, -36, 6],
 ]
 
+_CLUSTER = {"count": 1000, "south_deg": 0, "north_deg": 0.1, "west_deg": -50, "east_deg": -49.9}
+_HIGH_AND_NARROW = {
+    "radio.spreading_factor": 10,
+    "radio.bandwidth_hz": 62.5e3,
+    "radio.frequency_hz": 400e6,
+    "orbit.altitude_m": 3000e3,
+    "link.ground.power_dbm": 20,
+}
+# Each has 2,000 packets: its span in seconds, and what it changes in `small_network`.
 WAVEFORM_CASES = {
-    "SF7, light load": (150, {"traffic.interval_s": 70}),
-    "SF7, heavy load": (40, {"traffic.interval_s": 20}),
-    "SF7, near the noise": (80, {"traffic.interval_s": 40, "link.ground.power_dbm": 18}),
+    "SF7, light load": (140, {}),
+    "SF7, heavy load": (40, {}),
+    "SF7, near the noise": (80, {"link.ground.power_dbm": 18}),
     "SF7, no fading, shift compensated": (
         80,
-        {"traffic.interval_s": 40, "link.rician_k_db": None, "compensation.mode": "shift"},
+        {"link.rician_k_db": None, "compensation.mode": "shift"},
     ),
-    "SF7, one demodulator": (150, {"traffic.interval_s": 70, "traffic.demodulators": 1}),
-    "SF7, `tracking`": (80, {"traffic.interval_s": 40, "link.receiver": "tracking"}),
-    "SF7 to SF9, deep fades": (
+    "SF7, one demodulator": (140, {"traffic.demodulators": 1}),
+    "SF7, `tracking`": (80, {"link.receiver": "tracking"}),
+    "SF7 to SF9, Rician K = 0 dB": (
         60,
-        {"traffic.interval_s": 30, "traffic.spreading_factors": [7, 8, 9], "link.rician_k_db": 0},
+        {"traffic.spreading_factors": [7, 8, 9], "link.rician_k_db": 0},
     ),
-    "SF10, 62.5 kHz": (
-        600,
+    "SF10 at 62.5 kHz, from 3,000 km": (800, _HIGH_AND_NARROW),
+    "SF7, equal powers, within 11 km": (140, {"devices": _CLUSTER, "link.rician_k_db": None}),
+    "SF7, several satellites in view": (60, {"orbit.satellites_per_plane": 18}),
+    "SF8, 4/8, 40 bytes": (
+        300,
         {
-            "traffic.interval_s": 400,
-            "radio.spreading_factor": 10,
-            "radio.bandwidth_hz": 62.5e3,
-            "radio.frequency_hz": 400e6,
-            "orbit.altitude_m": 3000e3,
-            "link.ground.power_dbm": 20,
+            "radio.spreading_factor": 8,
+            "radio.coding_rate": "4/8",
+            "radio.payload_bytes": 40,
+            "orbit.altitude_m": 1000e3,
+            "link.ground.power_dbm": 26,
         },
     ),
 }
@@ -97,7 +108,9 @@ def aloha() -> Rows:
 def waveforms() -> Rows:
     yield "case", "packets", "by the tables", "by the waveforms", "difference, points"
     for name, (seconds, changes) in WAVEFORM_CASES.items():
-        ours, theirs = delivered_both_ways(small_network(seconds, changes))
+        ours, theirs = delivered_both_ways(
+            small_network(seconds, changes | {"seed": 1, "traffic.interval_s": seconds / 2})
+        )
         apart = 100 * (ours.astype(int) - theirs)
         difference = f"{apart.mean():+.1f} ± {1.96 * apart.std() / np.sqrt(apart.size):.1f}"
         yield name, f"{ours.size:,}", f"{ours.mean():.1%}", f"{theirs.mean():.1%}", difference

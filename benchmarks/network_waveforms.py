@@ -54,6 +54,8 @@ def _read_at(scenario: Scenario, network: Network, satellite: int) -> list[int]:
     assert settings.traffic.channels == 1
     random = np.random.default_rng([settings.seed, CHANNEL, satellite])
     links = network.uplink.links(satellite, random)  # with the same fades as in the study
+    if not len(links.packet):
+        return []
     rate_hz = _SAMPLES_A_CHIP * settings.radio.bandwidth_hz
     count = int((network.uplink.sky.duration_s + 1) * rate_hz)
     # Unit power within the bandwidth.

@@ -240,7 +240,7 @@ def _percent(share: Any) -> str:
 
 def _duration(seconds: Any) -> str:
     value = float(seconds)
-    if value < 120:
+    if value < 60:
         return f"{value:.2g} s" if value < 10 else f"{value:.0f} s"
     return f"{value / 60:.1f} min" if value < 7200 else f"{value / 3600:.1f} h"
 

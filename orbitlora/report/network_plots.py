@@ -44,12 +44,13 @@ def coverage_map(
     )
     extend = "max" if (seen > top).any() else "neither"
     ax.figure.colorbar(image, ax=ax, label=label, location="bottom", shrink=0.6, extend=extend)
-    _coastlines(ax, "#1F2933")
+    _coastlines(ax)
     if places is not None:
         stride = places.latitude.size // _MOST_DOTS + 1
         longitude = (places.longitude.values[::stride] + 180) % 360 - 180
         size = np.clip(300 / len(longitude), 0.6, 30)
         dots = ax.scatter(longitude, places.latitude.values[::stride], size, COLOURS[2], lw=0)
+        dots.set_rasterized(True)
         dots.set_path_effects([patheffects.withStroke(linewidth=size / 15, foreground="white")])
     ax.set(xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
     _degrees(ax)
@@ -67,15 +68,15 @@ def delivery_map(dataset: xr.Dataset, ax: Axes) -> None:
         total, *edges = np.histogram2d(longitude, latitude, cells, weights=sent)
         good = np.histogram2d(longitude, latitude, edges, weights=delivered)[0]
         ratio = 100 * good / np.where(total > 0, total, np.nan)
-        drawn = ax.pcolormesh(*edges, ratio.T, cmap="viridis", rasterized=True)
+        drawn = ax.pcolormesh(*edges, ratio.T, cmap="summer_r", rasterized=True)
     else:
         ratio = 100 * delivered / np.where(sent > 0, sent, np.nan)
-        drawn = ax.scatter(longitude, latitude, 40, ratio, cmap="viridis", zorder=3)  # type: ignore[assignment]
+        drawn = ax.scatter(longitude, latitude, 40, ratio, cmap="summer_r", zorder=3)  # type: ignore[assignment]
     ax.figure.colorbar(drawn, ax=ax, label="Packets delivered (%)")
     margin = max(0.1 * np.ptp(longitude), 0.1 * np.ptp(latitude), 3)
     west, east = longitude.min() - margin, longitude.max() + margin
     south, north = max(latitude.min() - margin, -90), min(latitude.max() + margin, 90)
-    _coastlines(ax, MUTED, (west, east, south, north))
+    _coastlines(ax, (west, east, south, north))
     ax.set(xlim=(west, east), ylim=(south, north))
     _degrees(ax)
     return None
@@ -130,9 +131,7 @@ def wait(dataset: xr.Dataset, ax: Axes) -> None:
     return None
 
 
-def _coastlines(
-    ax: Axes, colour: str, bounds: tuple[float, float, float, float] = (-180, 180, -90, 90)
-) -> None:
+def _coastlines(ax: Axes, bounds: tuple[float, float, float, float] = (-180, 180, -90, 90)) -> None:
     west, east, south, north = bounds
     land = land_mask()
     a_degree = len(land) / 180
@@ -142,7 +141,9 @@ def _coastlines(
     part = land[np.ix_(rows, columns % land.shape[1])]
     if part.any() and not part.all():
         longitude, latitude = (columns + 0.5) / a_degree - 180, 90 - (rows + 0.5) / a_degree
-        ax.contour(longitude, latitude, part, [0.5], colors=colour, linewidths=0.5)
+        lines = ax.contour(longitude, latitude, part, [0.5], colors="#111827", linewidths=0.6)
+        # As vectors, the world's coasts would add half a megabyte to a page.
+        lines.set_rasterized(True)
 
 
 def _unbroken(longitude: np.ndarray) -> np.ndarray:

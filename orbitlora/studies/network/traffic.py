@@ -12,7 +12,7 @@ from orbitlora.orbit.stretches import Stretches
 from orbitlora.phy.kernels import kernel
 from orbitlora.profile import Floats
 
-# Messages that have waited are spread over the window, but no further into it than this.
+# Messages that have waited are spread over as long as the gap lasted, but no longer than this.
 _SPREAD_S = 900.0
 # In the sine of the elevation, since the passes' ends are interpolated.
 _GRACE = 0.002
@@ -155,11 +155,12 @@ def _schedule(
     for device in range(len(up)):
         message, last = first_message[device], first_message[device + 1]
         ground, zenith = position_m[device], up[device]
-        free_s, made = 0.0, message
+        free_s, closed_s, made = 0.0, 0.0, message
         for window in range(first_window[device], first_window[device + 1]):
             latest_s = closes_s[window] - time_on_air_s[-1]
             at_s = opens_s[window]
-            spread_until_s = min(latest_s, at_s + _SPREAD_S)
+            spread_until_s = min(latest_s, at_s + min(at_s - closed_s, _SPREAD_S))
+            closed_s = closes_s[window]
             while made < last and made_s[made] < opens_s[window]:
                 made += 1
             while message < last:

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench clean clean-kernels
 
 demo: .venv/.installed
 	$(BIN)/orbitlora run norbi -o out
@@ -18,7 +18,10 @@ lint: .venv/.installed-lint
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks
 
-clean:
+clean-kernels:
+	find orbitlora -name '*.nb[ic]' -delete
+
+clean: clean-kernels
 	rm -rf .venv out dist
 
 $(BIN)/pip:

@@ -55,9 +55,9 @@ def cell(radio: orbitlora.Radio, payload_bytes: int) -> str:
 
 
 def main() -> None:
-    for payload_bytes, ldro in ((55, None), (143, None), (55, True)):
-        print(f"{payload_bytes} bytes, LDRO {'on' if ldro else 'automatic'}\n")
-        radios = [replace(orbitlora.Radio(sf, 125e3), ldro=ldro) for sf in (7, 10, 11, 12)]
+    for payload_bytes in (55, 143):
+        print(f"{payload_bytes} bytes\n")
+        radios = [orbitlora.Radio(sf, 125e3) for sf in (7, 10, 11, 12)]
         print_table(
             ["", *(f"{hz / 1e3:g} kHz" for hz in BANDWIDTHS_HZ)],
             [

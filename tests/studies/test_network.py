@@ -12,6 +12,7 @@ from orbitlora.io.scenario import load_scenario
 from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
 from orbitlora.orbit.site import Site
 from orbitlora.phy.collisions import DELIVERED, DOPPLER, NOISE, OUT_OF_VIEW
+from orbitlora.phy.packet_simulation import simulate_packets
 from orbitlora.studies.network import network_results, tables
 from orbitlora.studies.network.devices import devices_of
 from orbitlora.studies.run import run
@@ -122,6 +123,19 @@ def test_a_shift_past_a_quarter_of_the_bandwidth_is_lost_to_doppler_until_compen
     assert not (simulated(compensated).outcome.fate == DOPPLER).any()
     crystal = compensated.replace({"compensation.crystal_error_ppm": 20})  # 17.4 kHz
     assert not (simulated(crystal).outcome.fate == DELIVERED).any()
+
+
+def test_a_fast_drift_loses_the_packets_that_simulating_each_one_does():
+    radio = {"frequency_hz": 3e9, "spreading_factor": 10}
+    keys = {"radio": radio, "compensation.mode": "shift", "orbit.planes": 1, "devices.count": 5}
+    scenario = quiet(keys | {"link.duty_cycle": 0.1})
+    network = simulated(scenario)
+    links = network.uplink.links(0, np.random.default_rng(0))
+    is_read = simulate_packets(network.kinds[0].radio, 16, links.snr_db, **vars(links.doppler))
+    assert 0.5 < is_read.mean() < 0.95
+    assert ((network.outcome.fate[links.packet] == DOPPLER) != is_read).mean() > 0.95
+    both = scenario.replace({"compensation.mode": "shift_and_rate"})
+    assert not (simulated(both).outcome.fate == DOPPLER).any()
 
 
 def test_a_wrong_clock_sends_its_share_of_packets_to_an_empty_sky():

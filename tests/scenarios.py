@@ -8,8 +8,9 @@ SHORT = {
     "span.hours": 1,
     "span.step_s": 10,
     "radio.spreading_factor": 7,
+    "radio.bandwidth_hz": 250e3,
     "radio.payload_bytes": 4,
-    "plan": {"spreading_factors": [7, 8], "bandwidths_hz": 125e3, "coding_rates": "4/5"},
+    "plan": {"spreading_factors": [7, 8], "bandwidths_hz": 250e3, "coding_rates": "4/5"},
 }
 CIRCULAR = {
     "model": "circular",

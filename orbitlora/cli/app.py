@@ -3,7 +3,6 @@
 import importlib
 import io
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
@@ -93,8 +92,6 @@ def _tell(kind: str, message: object) -> None:
 
 
 def main() -> NoReturn:
-    # A kill then unwinds like Ctrl-C, and takes its scratch files with it.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     if sys.stderr.isatty():

@@ -40,7 +40,13 @@ class OrbitOptions:
     hours: Annotated[str, option("--hours", "H", "Length of the span.", "Orbit")] = "24"
     min_elevation: Annotated[str, option("--min-elevation", "DEG", "The mask.", "Orbit")] = "10"
     max_elevation: Annotated[
-        str, option("--max-elevation", "DEG", "Above this a site is blind.", "Orbit")
+        str,
+        option(
+            "--max-elevation",
+            "DEG",
+            "Above this a site is blind: cuts windows and Doppler rows, not passes.",
+            "Orbit",
+        ),
     ] = "90"
     no_checksum: NoChecksumOption = False
 

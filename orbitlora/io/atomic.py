@@ -3,6 +3,9 @@
 import errno
 import os
 import secrets
+import signal
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -12,6 +15,26 @@ from orbitlora.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+def home_expanded(path: PathLike) -> Path:
+    """`Path.expanduser` raises on a name like `~draft.tle`; this leaves such a name alone."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+@contextmanager
+def unwinding_on_kill() -> Iterator[None]:
+    """Let SIGTERM run the clean-up before it ends the process. Only for short or idle stretches:
+    a handler cannot interrupt compiled code."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 @contextmanager
 def replacing(*paths: PathLike) -> Iterator[list[Path]]:
     """Yield a scratch file beside each path, and move them into place once all are written.
@@ -19,9 +42,9 @@ def replacing(*paths: PathLike) -> Iterator[list[Path]]:
     A full disk, a kill or Ctrl-C before that leaves the earlier files as they were. Missing
     folders are made.
     """
-    targets = [Path(os.path.realpath(Path(path).expanduser())) for path in paths]
+    targets = [Path(os.path.realpath(home_expanded(path))) for path in paths]
     try:
-        with ExitStack() as cleanup:
+        with unwinding_on_kill(), ExitStack() as cleanup:
             scratches = [_scratch_for(target, cleanup) for target in targets]
             yield scratches
             for scratch in scratches:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from orbitlora import limits
 from orbitlora.errors import InputError, located
-from orbitlora.io.atomic import PathLike, write_files
+from orbitlora.io.atomic import PathLike, home_expanded, write_files
 from orbitlora.version import FORMAT_VERSION
 
 Results = xr.Dataset | xr.DataTree
@@ -44,12 +44,14 @@ def netcdf_bytes(results: Results) -> bytes:
 
 def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
     encoding: dict[str, Any] = {}
-    if variable.dtype.kind == "O":
+    if variable.dtype.kind in "OU":
         return {"dtype": str}
     if variable.dtype.kind == "M":
         encoding |= _TIME_ENCODING | {"_FillValue": np.iinfo(np.int64).min}
     if is_coordinate:
         encoding["_FillValue"] = None
+    if variable.ndim and variable.size:  # so that damage is an error and not a wrong number
+        encoding["fletcher32"] = True
     if variable.size >= _COMPRESS_FROM_VALUES:
         encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
     return encoding
@@ -57,7 +59,7 @@ def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
 
 def open_results(path: PathLike) -> Any:
     """Read a saved file into memory: a DataTree if it has groups, else a Dataset."""
-    file = Path(path).expanduser()
+    file = home_expanded(path)
     with located(str(path)):
         if not file.is_file():
             raise InputError("there is no such file. Check the path.")

@@ -13,7 +13,7 @@ _EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "m": -3, "u": -6, "μ": -6,
 # Nobody means millihertz: "436.7mhz" is megahertz.
 _FREQUENCY_EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
 _SPELLINGS = {"deg": ("deg", "°"), "Hz": ("hz", "sps", "s/s")}
-_UNPREFIXED = ("dB", "deg", "h", "ppm")
+_UNPREFIXED = ("dB", "dBi", "dBm", "deg", "h", "ppm")
 
 
 def parse_number(text: str, unit: str = "") -> float:
@@ -33,6 +33,8 @@ def parse_number(text: str, unit: str = "") -> float:
 
 
 def _exponent(suffix: str, unit: str) -> int | None:
+    if (suffix, unit) == ("m", "s"):  # a minute or a millisecond?
+        return None
     for spelling in _SPELLINGS.get(unit, (unit.lower(),)):
         if spelling and suffix.lower().endswith(spelling):
             suffix = suffix[: -len(spelling)]

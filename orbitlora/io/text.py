@@ -10,7 +10,7 @@ from pathlib import Path
 
 from orbitlora import limits
 from orbitlora.errors import InputError, OrbitloraWarning, located, nearest, quoted
-from orbitlora.io.atomic import PathLike
+from orbitlora.io.atomic import PathLike, home_expanded
 
 _CHUNK_BYTES = 1 << 20
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
@@ -49,7 +49,7 @@ def read_text(path: PathLike, limit: limits.Limit = limits.TEXT_FILE_BYTES) -> s
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{quoted(path)} is not a path. Give the name of a file.")
     with located(os.fspath(path)):
-        return decode(_read_bytes(Path(os.path.expanduser(path)), limit), os.fspath(path))  # noqa: PTH111
+        return decode(_read_bytes(home_expanded(path), limit), os.fspath(path))
 
 
 def _read_bytes(path: Path, limit: limits.Limit) -> bytes:

@@ -44,6 +44,17 @@ class Visibility:
         """When all sites do."""
         return self._seen_by(self.sites, 0 * self.passes.site, 0 * self.blind.site)
 
+    def pass_of(self, single: Windows) -> Indices:
+        """The index of the pass that each single window lies in. Both are in the same order."""
+        passes = self.passes
+        columns = (
+            (passes.start_s, single.start_s),
+            (passes.site, single.site),
+            (passes.satellite, single.satellite),
+        )
+        is_pass = np.lexsort([np.concatenate(column) for column in columns]) < len(passes)
+        return np.cumsum(is_pass)[~is_pass] - 1
+
     def _seen_by(self, needed: int, pass_group: Indices, blind_group: Indices) -> Windows:
         """Count the sites in view from edge to edge. The count is back at 0 after each group."""
         passes, blind = self.passes, self.blind

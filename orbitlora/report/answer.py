@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from orbitlora.report.link import has_shared_window
 from orbitlora.report.plan import setting_name
 
 _PASSES_NAMED = 6
@@ -49,6 +48,10 @@ def _link_answer(results: xr.DataTree) -> list[str]:
     figures = {name: value.item() for name, value in results.data_vars.items()}
     if not groups["link"].sizes["time"]:
         span = settings["span"]
+        if figures["pass_count"]:
+            return [
+                f"Every pass in the span stays above {span['max_elevation_deg']:g}°, where the sites are blind."
+            ]
         return [
             f"There is no pass above {span['min_elevation_deg']:g}° in the {span['hours']:g} hours "
             f"from {span['start']}. Try a longer span or a lower mask."
@@ -57,7 +60,7 @@ def _link_answer(results: xr.DataTree) -> list[str]:
         _recommendation(groups["plan"].isel(setting=0), groups["link"].elevation.max().item()),
         _own_radio(figures, settings),
         _passes(groups["passes"], groups["windows"], groups["link"].site_name.values),
-        _doppler(groups["link"], figures),
+        _doppler(settings["radio"]["frequency_hz"], figures),
         _tolerance(groups["by_sf"], groups["link"], figures["max_doppler_shift"]),
     ]
 
@@ -65,17 +68,17 @@ def _link_answer(results: xr.DataTree) -> list[str]:
 def _recommendation(best: xr.Dataset, top_deg: float) -> str:
     delivered, usable = best.bytes_per_pass.item(), best.usable_fraction.item()
     if not delivered:
-        cause = _LOSS_CAUSES[best.limited_by.item()]
-        return f"No radio setting gets a packet through, because of {cause}."
-    where = f"for {percent(usable)} of the time in view" if usable else "at no point of a pass"
-    lowest, highest = best.usable_from.item(), best.usable_to.item()
-    if 0 < usable < 1 and np.isfinite(lowest):
+        cause = _LOSS_CAUSES.get(best.limited_by.item(), "passes shorter than a packet")
+        return f"None of the settings tried gets a packet through, because of {cause}."
+    outcome = f"delivers about {_rounded(delivered)} bytes a pass and loses {percent(best.per.item())} of its packets"
+    if not usable:
+        return f"None of the settings tried is reliable. The best, {setting_name(best)}, {outcome}."
+    lowest, highest = best.min_usable_elevation.item(), best.max_usable_elevation.item()
+    where = f"for {percent(usable)} of the time in view"
+    if usable < 1 and np.isfinite(lowest):
         up_to = f" and under {highest:.0f}°" if highest < top_deg else ""
-        where += f", above {lowest:.0f}°{up_to} of elevation"
-    return (
-        f"Recommended: {setting_name(best)}. It delivers about {_rounded(delivered)} bytes a pass, "
-        f"and keeps packet loss under 10% {where}."
-    )
+        where += f", chiefly above {lowest:.0f}°{up_to} of elevation"
+    return f"Recommended: {setting_name(best)}. It {outcome}; the loss is under 10% {where}."
 
 
 def _own_radio(figures: dict[Any, Any], settings: dict[str, Any]) -> str:
@@ -116,20 +119,20 @@ def _passes(passes: xr.Dataset, windows: xr.Dataset, sites: np.ndarray) -> str:
     return text
 
 
-def _doppler(link: xr.Dataset, figures: dict[Any, Any]) -> str:
+def _doppler(frequency_hz: float, figures: dict[Any, Any]) -> str:
+    shift_hz = figures["max_doppler_shift"]
+    shift = f"{shift_hz / 1e3:.1f} kHz" if shift_hz >= 1e3 else f"{_rounded(shift_hz)} Hz"
     text = (
-        f"At {link.attrs['frequency_hz'] / 1e6:.7g} MHz the Doppler shift reaches "
-        f"{figures['max_doppler_shift'] / 1e3:.1f} kHz and its rate "
-        f"{figures['max_doppler_rate']:.0f} Hz/s."
+        f"At {frequency_hz / 1e6:.7g} MHz the Doppler shift reaches {shift} and its rate "
+        f"{_rounded(figures['max_doppler_rate'], 3)} Hz/s."
     )
-    if has_shared_window(link):
-        apart_hz = abs(link.differential_doppler).max().item()
-        text += f" The sites' shifts differ by up to {apart_hz:.0f} Hz."
+    if apart_hz := figures.get("max_differential_doppler"):
+        text += f" The sites' shifts differ by up to {_rounded(apart_hz, 3)} Hz."
     return text
 
 
 def _tolerance(rows: xr.Dataset, link: xr.Dataset, shift_hz: float) -> str:
-    factors, limits = rows.sf.values, rows.doppler_limit.values
+    factors, limits = rows.sf.values, rows.noiseless_limited_by.values
     parts = [f"{_factors_that('tolerate', factors[limits == 'none'])} this Doppler"]
     losing = {cause: limits == limit for limit, cause in _LOSS_CAUSES.items()}
     losing[_LOSS_CAUSES["SNR"]] = rows.limited_by.values == "SNR"
@@ -161,5 +164,5 @@ def _counted(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
 
 
-def _rounded(amount: float) -> str:
-    return f"{float(f'{amount:.2g}'):,.0f}"
+def _rounded(amount: float, digits: int = 2) -> str:
+    return f"{float(f'{amount:.{digits}g}'):,.10g}"

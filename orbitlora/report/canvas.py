@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from orbitlora.errors import InputError
 from orbitlora.variables import VARIABLES
 
 Options = ParamSpec("Options")
@@ -83,7 +84,13 @@ def plot(
 
                 ax = pyplot.figure(figsize=SIZE_INCHES, layout="constrained").add_subplot()
             data = dataset.to_dataset() if isinstance(dataset, xr.DataTree) else dataset
-            draw(data, ax, **options)  # type: ignore[call-arg]
+            try:
+                draw(data, ax, **options)  # type: ignore[call-arg]
+            except (KeyError, AttributeError) as error:
+                raise InputError(
+                    f"plot.{draw.__name__} cannot draw this Dataset: {error}. "
+                    "Give it the whole result of the study that it is for."
+                ) from error
         return ax
 
     signature = inspect.signature(draw)

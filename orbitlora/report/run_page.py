@@ -69,6 +69,7 @@ def _link_sections(results: xr.DataTree) -> dict[str, Any]:
     has_blind_parts = settings_of(results)["span"]["max_elevation_deg"] < 90
     sections = {
         "passes": _rows(passes, "pass", _pass_row),
+        "has_cut_pass": bool((passes["rise"].isnull() | passes["set"].isnull()).any()),
         "passes_left_out": max(passes.sizes["pass"] - _MOST_ROWS, 0),
         "windows": _rows(windows, "window", _window_row)
         if link.sizes["site"] > 1 or has_blind_parts
@@ -132,7 +133,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
             *sky,
             panel(
                 partial(geometry.doppler, one_site),
-                f"Shift and rate at {site}. Shift peaks at the horizon, and rate at the top.",
+                f"Shift and rate at {site}. The shift is positive while the satellite approaches.",
                 _TALL,
             ),
         ],
@@ -180,7 +181,7 @@ def _window_row(one: xr.Dataset) -> Row:
         one.satellite_name.item(),
         clock(start, "%d %b"),
         clock(start),
-        clock(end),
+        clock(end, "%H:%M:%S" if one.duration < 3600 else "%d %b %H:%M:%S"),
         _number(one.duration, ".1f"),
     ]
 

@@ -10,6 +10,7 @@ from orbitlora.report.canvas import COLOURS, literal
 # Longer than any blind part in low orbit, and shorter than the wait for the next pass.
 _GAP_BETWEEN_PASSES_S = 900.0
 _MOST_POINTS = 1500
+_DIMS = ("satellite", "site")
 TIME_LABEL = "Time from closest approach (min)"
 
 
@@ -27,9 +28,11 @@ class Track:
 
 def tracks(dataset: xr.Dataset, most: int = len(COLOURS)) -> list[Track]:
     """The `most` highest passes, in order of time."""
+    dataset = dataset.expand_dims([dim for dim in _DIMS if dim not in dataset.dims])
+    dataset = dataset.transpose(*_DIMS, ...)
     shift, times = dataset.doppler_shift.values, dataset.time.values
     seconds = (times - times[:1]) / np.timedelta64(1, "s")
-    step_s = np.diff(seconds).min(initial=np.inf)
+    step_s = dataset.attrs["step_s"]
     # With no elevation, as on a measured curve, the steepest pass is the highest.
     height = dataset.elevation.fillna(abs(dataset.doppler_rate)).values
     stretches = []
@@ -53,7 +56,8 @@ def _track(
     data = dataset.isel(satellite=satellite, site=site, time=steps[::stride])
     times, shift = data.time.values, data.doppler_shift.values
     seconds = (times - times[0]) / np.timedelta64(1, "s")
-    closest_s = seconds[abs(shift).argmin()]
+    # The range falls while the shift is positive, so this finds its least without knowing it.
+    closest_s = seconds[np.cumsum(shift).argmax()]
     if (falls := np.flatnonzero((shift[:-1] > 0) & (shift[1:] <= 0))).size:
         around = [falls[0] + 1, falls[0]]
         closest_s = np.interp(0, shift[around], seconds[around])
@@ -62,9 +66,5 @@ def _track(
     data = data.reindex(time=np.union1d(times, breaks))
 
     parts = [closest.astype("datetime64[s]").item().strftime("%d %b %H:%M")]
-    parts += [
-        literal(data[f"{dim}_name"].item(), 16)
-        for dim in ("satellite", "site")
-        if dataset.sizes[dim] > 1
-    ]
+    parts += [literal(data[f"{dim}_name"].item(), 16) for dim in _DIMS if dataset.sizes[dim] > 1]
     return Track(data, (data.time.values - closest) / np.timedelta64(1, "m"), ", ".join(parts))

@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from orbitlora.orbit.earth import DAY_S, EQUATORIAL_RADIUS_M, GM_M3_S2
+from orbitlora.orbit.analytic import mean_altitude_m
 from orbitlora.orbit.elements import ElementSet
 from orbitlora.studies.labelled import labelled
 
 
 def elements_dataset(sets: Sequence[ElementSet]) -> xr.Dataset:
-    """An entry a set. `orbit_altitude` is Kepler's semi-major axis less the equator's radius."""
-    motion_rad_s = np.array([each.mean_motion_rev_day for each in sets]) * 2 * np.pi / DAY_S
+    """An entry a set."""
     values = {
         "epoch": [each.epoch for each in sets],
-        "orbit_altitude": np.cbrt(GM_M3_S2 / motion_rad_s**2) - EQUATORIAL_RADIUS_M,
+        "orbit_altitude": [mean_altitude_m(each) for each in sets],
         "inclination": [each.inclination_deg for each in sets],
         "eccentricity": [each.eccentricity for each in sets],
     }

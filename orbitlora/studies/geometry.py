@@ -2,8 +2,9 @@
 
 import json
 import warnings
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ def resolve(orbit: Orbit, sites: Sites, start: TimeLike, hours: float) -> Geomet
         start = utc(start)
     limits.SPAN_HOURS.check(check_number("the span", hours, 1e-6, unit="hours"))
     sites = _listed(sites, Site, "sites", "Give a Site, or a list of them.")
+    sites = _told_apart(sites)
     if isinstance(orbit, CircularOrbit):
         return CircularGeometry(orbit, sites, start, hours * 3600)
     way_out = "Give what load_elements returns, or a CircularOrbit."
@@ -105,6 +107,17 @@ def _listed(given: Any, kind: type, name: str, way_out: str) -> list[Any]:
     if not items or not all(isinstance(item, kind) for item in items):
         raise InputError(f"{name} is {quoted(given)}. {way_out}")
     return items
+
+
+def _told_apart(sites: list[Site]) -> list[Site]:
+    """Rows and legends know a site by its label alone, so repeats are numbered."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for site in sites:
+        seen[site.label] += 1
+        count = seen[site.label]
+        distinct.append(site if count == 1 else replace(site, name=f"{site.label} ({count})"))
+    return distinct
 
 
 def _report_decays(geometry: Sgp4Geometry) -> None:

@@ -1,6 +1,7 @@
 """Builds Datasets whose variables are labelled from the one table."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from orbitlora.variables import VARIABLES
 from orbitlora.variables.definition import LABEL, TIME
 from orbitlora.version import FORMAT_VERSION, VERSION
 
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _STANDARD_NAMES = ("time", "latitude", "longitude")
 
 
@@ -28,12 +30,17 @@ def labelled(
     )
     dataset.attrs = {
         "Conventions": "CF-1.11",
-        "title": title,
+        "title": storable(title),
         "history": f"computed by orbitlora {VERSION}",
         "orbitlora_version": VERSION,
         "orbitlora_format": FORMAT_VERSION,
     } | {key: _attribute(value) for key, value in settings.items() if value is not None}
     return dataset
+
+
+def storable(text: object) -> str:
+    """NetCDF holds neither NUL nor half a surrogate pair, and a JSON escape can spell either."""
+    return _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", str(text))
 
 
 def _variable(name: str, given: Any) -> xr.Variable:
@@ -46,7 +53,7 @@ def _variable(name: str, given: Any) -> xr.Variable:
         values = np.asarray(values, "datetime64[us]").astype("datetime64[ns]")
         attrs["units_metadata"] = "leap_seconds: none"
     elif definition.units == LABEL:
-        values = np.asarray(values, object)
+        values = np.vectorize(storable, [object])(np.asarray(values, object))
     else:
         values = np.asarray(values)
         values = values.astype(np.int8) if values.dtype == bool else values
@@ -60,6 +67,6 @@ def _variable(name: str, given: Any) -> xr.Variable:
 def _attribute(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):
         return int(value)
-    if isinstance(value, str | int | float | np.number):
+    if isinstance(value, int | float | np.number):
         return value
-    return json.dumps(value, ensure_ascii=False)
+    return storable(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))

@@ -1,13 +1,15 @@
 """The link along the passes: what a demodulator meets, and what that does to symbols."""
 
 import functools
+import math
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from orbitlora import limits, progress
-from orbitlora.errors import InputError
+from orbitlora.errors import InputError, OrbitloraWarning
 from orbitlora.io.scenario import Scenario
 from orbitlora.orbit.geometry import Geometry
 from orbitlora.orbit.prediction import Predictor
@@ -19,17 +21,20 @@ from orbitlora.phy.frame.layout import time_on_air_s
 from orbitlora.phy.radio import SPREADING_FACTORS, Radio
 from orbitlora.profile import Floats
 from orbitlora.studies.doppler import LINK_DIMS, doppler_dataset, steps_within
+from orbitlora.studies.geometry import span_settings
 from orbitlora.studies.labelled import labelled
 from orbitlora.studies.scenario_geometry import geometry_of
 from orbitlora.times import seconds_since
 
 _UNHEARD_DB = -100.0
+_POINTS_A_WINDOW = 100
 
 
 @dataclass(frozen=True)
 class Link:
     """A scenario's passes, sampled. `seen` marks the (satellite, site, time) points in view; the
-    flat arrays, here and from the methods, hold those points alone."""
+    flat arrays, here and from the methods, hold those points alone. `substeps` of them make one
+    step of the scenario."""
 
     scenario: Scenario
     geometry: Geometry
@@ -37,6 +42,7 @@ class Link:
     doppler: xr.Dataset
     seen: np.ndarray
     predicted: tuple[Floats, Floats]
+    substeps: int
 
     @staticmethod
     def of(scenario: Scenario) -> "Link":
@@ -44,17 +50,23 @@ class Link:
         if scenario.curve is not None and settings.link.snr_db is None:
             raise InputError("a measured curve has no range for the link budget. Set link.snr_db.")
         geometry, span = geometry_of(scenario), settings.span
+        if span.min_elevation_deg < 0:
+            message = "the mask is below the horizon, and the link is taken to be clear there too."
+            warnings.warn(message, OrbitloraWarning, stacklevel=3)
         visibility = Visibility.of(geometry, span.min_elevation_deg, span.max_elevation_deg)
         in_view = visibility.single()
-        time_s = steps_within(in_view, span.step_s)
-        if len(in_view) and not len(time_s):
+        if len(in_view) and not len(steps_within(in_view, span.step_s)):
             raise InputError("span.step_s is so long that no step falls in a pass. Shorten it.")
+        # Packets must sample the passes well, however coarse the step of the output.
+        mean_s = np.mean(in_view.end_s - in_view.start_s) if len(in_view) else np.inf
+        substeps = max(math.ceil(span.step_s / max(mean_s / _POINTS_A_WINDOW, 0.01)), 1)
+        time_s = steps_within(in_view, span.step_s / substeps)
         pairs = len(geometry.labels) * len(geometry.sites)
         limits.RESULT_POINTS.check(pairs * len(time_s) * len(SPREADING_FACTORS))
         doppler = doppler_dataset(geometry, in_view, time_s, settings.radio.frequency_hz)
         seen = doppler.doppler_shift.notnull().values
         predicted = _predicted(scenario, geometry, time_s, seen)
-        return Link(scenario, geometry, visibility, doppler, seen, predicted)
+        return Link(scenario, geometry, visibility, doppler, seen, predicted, substeps)
 
     def flat(self, name: str) -> Floats:
         return self.doppler[name].values[self.seen]
@@ -81,17 +93,23 @@ class Link:
         )
 
     @functools.cached_property
-    def time_in_view_s(self) -> float:
-        """Within the elevation limits, summed over satellites and sites."""
-        in_view = self.visibility.single()
-        return float((in_view.end_s - in_view.start_s).sum())
+    def pass_lengths_s(self) -> Floats:
+        """Each pass's time within the elevation limits."""
+        in_view, passes = self.visibility.single(), self.visibility.passes
+        lengths_s = in_view.end_s - in_view.start_s
+        return np.bincount(self.visibility.pass_of(in_view), lengths_s, len(passes)).astype(float)
 
     def lossless_bytes_a_pass(self, radio: Radio) -> float:
-        """What one site would deliver in the mean pass, at its duty cycle, were no packet lost."""
-        settings, passes = self.scenario.settings, len(self.visibility.passes)
-        sending_s = settings.link.duty_cycle * self.time_in_view_s / max(passes, 1)
-        payload_bytes = settings.radio.payload_bytes
-        return payload_bytes * sending_s / time_on_air_s(radio, payload_bytes)
+        """What one site would deliver in the mean pass, at its duty cycle, were no packet lost.
+
+        A pass that the span cuts counts only if there is no whole one.
+        """
+        settings, passes = self.scenario.settings, self.visibility.passes
+        is_whole = passes.rises & passes.sets
+        lengths_s = self.pass_lengths_s[is_whole if is_whole.any() else slice(None)]
+        packet_s = time_on_air_s(radio, settings.radio.payload_bytes)
+        packets = np.mean(lengths_s * (lengths_s >= packet_s)) * settings.link.duty_cycle / packet_s
+        return settings.radio.payload_bytes * float(packets)
 
     def highest_pass(self) -> tuple[np.ndarray, Floats]:
         """The flat indices of its points, and their times from its culmination."""
@@ -112,19 +130,18 @@ def _predicted(
     predictor = Predictor(
         geometry, compensation.predictor, scenario.predictor_elements, compensation.clock_error_s
     )
-    # Each site can correct for its own path, but the satellite has one tuning: the first site's.
+    # Each site can correct for its own path. The satellite has one tuning: the first site in view.
     on_the_ground = (compensation.side == "transmitter") == (settings.link.direction == "up")
-    parts = [
-        predictor.doppler(
-            satellite,
-            site * on_the_ground,
-            time_s[seen[satellite, site]],
-            settings.radio.frequency_hz,
+    tuned = seen if on_the_ground else seen & (seen.cumsum(axis=1) == 1)
+    predicted = np.zeros((2, *seen.shape))
+    for satellite, site in np.argwhere(tuned.any(axis=2)):
+        when = tuned[satellite, site]
+        predicted[:, satellite, site][:, when] = predictor.doppler(
+            satellite, site, time_s[when], settings.radio.frequency_hz
         )
-        for satellite, site in np.argwhere(seen.any(axis=2))
-    ]
-    shift_hz, rate_hz_s = np.concatenate([np.zeros((2, 0)), *parts], axis=1)
-    return shift_hz, rate_hz_s
+    if not on_the_ground:
+        predicted[:] = predicted.sum(axis=2, keepdims=True)
+    return predicted[0][seen], predicted[1][seen]
 
 
 def link_dataset(link: Link, packets: dict[str, Floats]) -> xr.Dataset:
@@ -171,13 +188,16 @@ def link_dataset(link: Link, packets: dict[str, Floats]) -> xr.Dataset:
             np.moveaxis(correlation, 0, 2),
         )
         coords["pair_name"] = ("pair", [f"{first} − {other}" for other in others])
-    attrs = link.doppler.attrs | {
-        "bandwidth_hz": own.bandwidth_hz,
-        "spreading_factor": own.spreading_factor,
-    }
-    return labelled(
+    step_s = link.scenario.settings.span.step_s
+    steps = seconds_since(link.geometry.start, link.doppler.time.values) / step_s
+    dataset = labelled(
         "The link along the passes",
         variables,
         coords,
-        **{k: v for k, v in attrs.items() if k != "title"},
+        frequency_hz=link.doppler.attrs["frequency_hz"],
+        bandwidth_hz=own.bandwidth_hz,
+        spreading_factor=own.spreading_factor,
+        step_s=step_s,
+        **span_settings(link.geometry),
     )
+    return dataset.isel(time=np.round(steps * link.substeps) % link.substeps == 0)

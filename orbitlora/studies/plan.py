@@ -27,8 +27,8 @@ _SAMPLES_OF_A_PASS = 200
 def plan(scenario: ScenarioLike) -> xr.Dataset:
     """Rank SF, bandwidth, coding rate and LDRO by the bytes delivered in a pass.
 
-    Every setting of the scenario's `[plan]` is simulated as real packets, with its link budget,
-    receiver, compensation and duty cycle.
+    The scenario's own setting and each of its `[plan]` is simulated as real packets, with its
+    link budget, receiver, compensation and duty cycle.
 
     Returns
     -------
@@ -47,10 +47,11 @@ def _candidates(link: Link) -> list[Radio]:
     own, choices = settings.radio.radio(), settings.plan
     grid = (choices.spreading_factors, choices.bandwidths_hz, choices.coding_rates, (False, True))
     limits.LIST_VALUES.check(np.prod([len(values) for values in grid], dtype=float))
-    return [
+    listed = [
         replace(own, spreading_factor=factor, bandwidth_hz=bandwidth, coding_rate=rate, ldro=ldro)
-        for factor, bandwidth, rate, ldro in dict.fromkeys(itertools.product(*grid))
+        for factor, bandwidth, rate, ldro in itertools.product(*grid)
     ]
+    return list(dict.fromkeys([*listed, replace(own, ldro=own.uses_ldro)]))
 
 
 def plan_dataset(link: Link, *, every_setting: bool) -> xr.Dataset:
@@ -102,8 +103,8 @@ def by_sf_dataset(link: Link) -> xr.Dataset:
         courier.send(each.radio, each.sent, noise=False) if each.per else each for each in noisy
     ]
     more = {
-        "doppler_errors": ("setting", [len(each.lost) for each in quiet]),
-        "doppler_limit": ("setting", [courier.limit(each) for each in quiet]),
+        "noiseless_packet_errors": ("setting", [len(each.lost) for each in quiet]),
+        "noiseless_limited_by": ("setting", [courier.limit(each) for each in quiet]),
     }
     dataset = _dataset("The scenario's radio at each spreading factor", link, courier, noisy)
     return dataset.assign(labelled("", more)).swap_dims(setting="sf")
@@ -124,10 +125,21 @@ def delivered(link: Link, delivery: Delivery) -> dict[str, Any]:
     }
 
 
+def _usable_band(elevation_deg: np.ndarray, local_per: np.ndarray) -> tuple[float, float]:
+    """The band of elevation that stays furthest under the usable PER in all. Pooling it so keeps
+    one lucky group from stretching it."""
+    order = np.argsort(elevation_deg)
+    margin = np.append(0, np.cumsum(USABLE_PER - local_per[order]))
+    stop = int((margin - np.minimum.accumulate(margin)).argmax())
+    if not stop:
+        return np.nan, np.nan
+    return elevation_deg[order[margin[:stop].argmin()]], elevation_deg[order[stop - 1]]
+
+
 def _row(link: Link, courier: Courier, delivery: Delivery, along: np.ndarray) -> dict[str, Any]:
     local_per = (delivery.errors / delivery.sent)[courier.group]
     radio, is_usable = delivery.radio, local_per <= USABLE_PER
-    usable_deg = link.flat("elevation")[is_usable] if is_usable.any() else np.array([np.nan])
+    lowest_deg, highest_deg = _usable_band(link.flat("elevation"), local_per)
     return delivered(link, delivery) | {
         "sf": radio.spreading_factor,
         "bandwidth": radio.bandwidth_hz,
@@ -135,8 +147,8 @@ def _row(link: Link, courier: Courier, delivery: Delivery, along: np.ndarray) ->
         "ldro": "on" if radio.uses_ldro else "off",
         "time_on_air": time_on_air_s(radio, link.scenario.settings.radio.payload_bytes),
         "usable_fraction": is_usable.mean(),
-        "usable_from": usable_deg.min(),
-        "usable_to": usable_deg.max(),
+        "min_usable_elevation": lowest_deg,
+        "max_usable_elevation": highest_deg,
         "limited_by": courier.limit(delivery),
         "per_along_pass": local_per[along],
     }
@@ -145,7 +157,7 @@ def _row(link: Link, courier: Courier, delivery: Delivery, along: np.ndarray) ->
 SETTING = ("sf", "bandwidth", "coding_rate", "ldro")
 RESULTS = (
     *("bytes_per_pass", "bytes_per_pass_low", "bytes_per_pass_high", "limited_by"),
-    *("usable_fraction", "usable_from", "usable_to", "time_on_air"),
+    *("usable_fraction", "min_usable_elevation", "max_usable_elevation", "time_on_air"),
     *("packets", "packet_errors", "per", "per_low", "per_high"),
 )
 

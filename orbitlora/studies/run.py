@@ -82,8 +82,8 @@ def _own_radio(link: Link) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The headline figures of the scenario's radio, and its packet counts at each point."""
     table = link.scenario.settings.radio
     figures: dict[str, Any] = {
-        "pass_count": len(link.visibility.passes),
-        "time_in_view": link.time_in_view_s / len(link.geometry.sites),
+        "pass_count": len(link.visibility.passes) / len(link.geometry.sites),
+        "time_in_view": link.pass_lengths_s.sum() / len(link.geometry.sites),
     }
     if not link.seen.any():
         nothing = {"bytes_per_pass": 0.0, "packets": 0, "packet_errors": 0, "per": np.nan}
@@ -94,6 +94,9 @@ def _own_radio(link: Link) -> tuple[dict[str, Any], dict[str, Floats]]:
     )
     shift_hz, rate_hz_s = _extremes(link)
     figures |= {"max_doppler_shift": np.nanmax(shift_hz), "max_doppler_rate": np.nanmax(rate_hz_s)}
+    shift_hz = link.doppler.doppler_shift.values
+    if np.isfinite(apart_hz := abs(shift_hz[:, :1] - shift_hz[:, 1:])).any():
+        figures["max_differential_doppler"] = np.nanmax(apart_hz)
     figures |= delivered(link, delivery) | {"limited_by": courier.limit(delivery)}
     errors, sent = delivery.errors, np.full(len(delivery.errors), delivery.sent)
     by_group: tuple[np.ndarray, ...] = (
@@ -112,16 +115,14 @@ def _extremes(link: Link) -> Floats:
     found, in_view = link.visibility.passes, link.visibility.single()
     frequency_hz = link.scenario.settings.radio.frequency_hz
     extremes = np.full((2, len(found)), np.nan)
-    windows = zip(in_view.satellite, in_view.site, in_view.start_s, in_view.end_s, strict=True)
-    for satellite, site, start_s, end_s in windows:
-        own = (found.satellite == satellite) & (found.site == site) & (found.start_s <= start_s)
-        profile = link.geometry.look(satellite, site, np.linspace(start_s, end_s, 401)).profile
+    for window, index in enumerate(link.visibility.pass_of(in_view)):
+        time_s = np.linspace(in_view.start_s[window], in_view.end_s[window], 401)
+        profile = link.geometry.look(found.satellite[index], found.site[index], time_s).profile
         both = abs(
             np.array(
                 [profile.doppler_shift_hz(frequency_hz), profile.doppler_rate_hz_s(frequency_hz)]
             )
         )
-        index = np.flatnonzero(own)[-1]
         extremes[:, index] = np.fmax(extremes[:, index], np.nanmax(both, axis=1))
     return extremes
 

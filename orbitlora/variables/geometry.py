@@ -28,6 +28,6 @@ ROWS = (
         "differential_doppler", "Hz", "Doppler shift of the first site minus another's", ".2f"
     ),
     Variable("carrier", "Hz", "carrier frequency", ".1f"),
-    Variable("orbit_altitude", "m", "height of the orbit", ".0f"),
+    Variable("orbit_altitude", "m", "semi-major axis less 6,371 km", ".0f"),
     Variable("inclination", "degree", "inclination of the orbit", ".3f"),
 )

@@ -23,15 +23,26 @@ ROWS = (
         "bytes_per_pass_high", "byte", "upper end of the 95% interval of bytes_per_pass", ".0f"
     ),
     Variable("usable_fraction", "1", "share of the time in view with a PER of 10% or less", ".2f"),
-    Variable("usable_from", "degree", "lowest elevation with a PER of 10% or less", ".0f"),
-    Variable("usable_to", "degree", "highest elevation with a PER of 10% or less", ".0f"),
+    Variable(
+        "min_usable_elevation", "degree", "bottom of the band of elevation that is usable", ".0f"
+    ),
+    Variable(
+        "max_usable_elevation", "degree", "top of the band of elevation that is usable", ".0f"
+    ),
     Variable("limited_by", LABEL, "what loses most packets: SNR, shift, rate or none"),
-    Variable("doppler_errors", "1", "packets lost of the same number sent with no noise", "d"),
-    Variable("doppler_limit", LABEL, "what loses packets with no noise: shift, rate or none"),
+    Variable(
+        "noiseless_packet_errors", "1", "packets lost of the same number sent with no noise", "d"
+    ),
+    Variable(
+        "noiseless_limited_by", LABEL, "what loses packets with no noise: shift, rate or none"
+    ),
     Variable("per_along_pass", "1", "packet error rate along the highest pass", ".3f"),
     Variable("failure", LABEL, "why a cell of a sweep failed; empty if it did not"),
-    Variable("pass_count", "1", "passes, counted at each site", "d"),
+    Variable("pass_count", "1", "passes in the span, mean over the sites", ".6g"),
     Variable("time_in_view", "s", "time within the elevation limits, mean over the sites", ".0f"),
     Variable("max_doppler_shift", "Hz", "largest magnitude of the Doppler shift", ".0f"),
+    Variable(
+        "max_differential_doppler", "Hz", "largest magnitude of the differential Doppler", ".0f"
+    ),
     Variable("max_doppler_rate", "Hz s-1", "largest magnitude of the Doppler rate", ".1f"),
 )

@@ -63,7 +63,7 @@ def test_a_signal_while_writing_leaves_the_earlier_file_whole(tmp_path, stop):
         "from orbitlora.cli.app import main; main()"
     )
     done = python(code, *DOPPLER, "--hours", "3", "-o", "d.nc", cwd=tmp_path)
-    assert (done.returncode, done.stderr) == (-9 if stop == signal.SIGKILL else 130, "")
+    assert (done.returncode, done.stderr) == (-9 if stop == signal.SIGKILL else 128 + stop, "")
     assert (tmp_path / "d.nc").read_text() == "earlier"
     assert len(list(tmp_path.iterdir())) == 1 + (stop == signal.SIGKILL)
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import orbitlora
+from orbitlora.orbit.measured import MeasuredGeometry
 from orbitlora.phy.budget import rician_gain_db
 from orbitlora.profile import RangeProfile
 from orbitlora.studies.link import Link, link_dataset
@@ -148,6 +149,34 @@ def test_a_noisy_measured_curve_stands_in_for_the_orbit(tmp_path):
     assert results["per"] == 0
     orbitlora.write_report(results, tmp_path)
     assert "a measured Doppler curve" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.filterwarnings("ignore::orbitlora.OrbitloraWarning")
+@given(
+    st.lists(st.sampled_from([0.0, 0.1, 1, 6, 13, 60, 1000]), min_size=1, max_size=40),
+    st.integers(0, 99),
+)
+def test_a_measured_curve_never_strays_far_from_its_points_however_they_cluster(gaps_s, seed):
+    time_s = np.cumsum([0, 20, *gaps_s])
+    shift_hz = -1e4 * np.tanh((time_s - 100) / 70) + np.random.default_rng(seed).normal(
+        0, 50, len(time_s)
+    )
+    curve = orbitlora.MeasuredCurve(
+        after(np.datetime64("2026-01-01"), time_s), CARRIER_HZ + shift_hz
+    )
+    profile = (
+        MeasuredGeometry(curve, CARRIER_HZ, NOVOSIBIRSK)
+        .look(0, 0, np.linspace(-30, time_s[-1] + 30, 500))
+        .profile
+    )
+    assert abs(profile.doppler_shift_hz(CARRIER_HZ)).max() < abs(shift_hz).max() + 200
+    assert abs(profile.doppler_rate_hz_s(CARRIER_HZ)).max() < 2 * 1e4 / 70
+
+
+def test_the_satellite_tunes_to_a_site_that_it_can_see():
+    sites = {"sites": ["33.9S,151.2E", NOVOSIBIRSK]}
+    link = Link.of(short(sites | {"compensation.mode": "shift", "compensation.side": "receiver"}))
+    assert link.residual().offset_hz == pytest.approx(0, abs=0.01)
 
 
 @given(st.floats(-5, 35))

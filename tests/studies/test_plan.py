@@ -16,7 +16,12 @@ OVERHEAD = {
 
 def only(factor, bandwidth_hz, changes):
     grid = {"spreading_factors": factor, "bandwidths_hz": bandwidth_hz, "coding_rates": "4/5"}
-    ranked = orbitlora.plan(short(changes | {"plan": grid}))
+    ranked = orbitlora.plan(
+        short(
+            changes
+            | {"plan": grid, "radio.spreading_factor": factor, "radio.bandwidth_hz": bandwidth_hz}
+        )
+    )
     return {row.ldro.item(): row for row in (ranked.isel(setting=i) for i in range(2))}
 
 
@@ -30,8 +35,8 @@ def test_with_no_loss_the_bytes_are_the_duty_cycle_over_the_time_on_air():
 def test_a_weak_link_is_limited_by_snr_and_usable_only_at_the_top():
     row = only(7, 125e3, OVERHEAD | {"link.ground.power_dbm": 23})["off"]
     assert row.limited_by == "SNR"
-    assert row.usable_to > 80
-    lift_km = 6371 * np.sin(np.radians(row.usable_from))
+    assert row.max_usable_elevation > 80
+    lift_km = 6371 * np.sin(np.radians(row.min_usable_elevation))
     range_km = np.sqrt(lift_km**2 + 6921**2 - 6371**2) - lift_km
     snr_db = 23 + 2 - 3 - (32.45 + 20 * np.log10(range_km * 868)) + 117
     # Between where even a perfect detector loses half, and the datasheet's least SNR.
@@ -61,6 +66,29 @@ def test_fading_loses_packets_as_often_as_it_takes_the_snr_under_the_threshold()
     row = only(7, 250e3, {"link.snr_db": -2, "link.rician_k_db": -100})["off"]
     # Rayleigh fading, against the SNR at which half the packets are lost: about -10 dB.
     assert row.per_low < 1 - np.exp(-(10**-0.8)) < row.per_high
+
+
+def test_a_coarse_step_or_a_sliver_of_another_pass_leaves_the_result_as_it_was():
+    usual = only(8, 250e3, {})["off"]
+    assert 0.2 < usual.per < 0.8
+    for changes in ({"span.step_s": 300}, {"span.hours": 1.94}):
+        row = only(8, 250e3, changes)["off"]
+        assert usual.bytes_per_pass_low < row.bytes_per_pass_high
+        assert row.bytes_per_pass_low < usual.bytes_per_pass_high
+
+
+def test_the_scenarios_own_setting_is_always_tried():
+    ranked = orbitlora.plan(
+        short(
+            {
+                "link.ground.power_dbm": 5,
+                "radio.bandwidth_hz": 7.8e3,
+                "compensation.mode": "shift_and_rate",
+            }
+        )
+    )
+    assert (ranked.bandwidth[0], ranked.bytes_per_pass[1]) == (7.8e3, 0)
+    assert ranked.bytes_per_pass[0] > 0
 
 
 def test_the_command_lists_every_setting_best_first_and_run_recommends_the_same(cli, tmp_path):

@@ -1,12 +1,15 @@
 import re
 import shutil
 
+import h5py
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 
 import orbitlora
+from orbitlora.report.answer import answer
 from tests.browser import assert_fits_and_shows_its_pictures, opened
 from tests.conftest import ROOT
 from tests.peers import NOVOSIBIRSK, skyfield_look, starter_lines
@@ -119,11 +122,36 @@ def test_no_pass_is_an_answer(cli, tmp_path, assert_cf_clean):
     assert cli("plan", "s.toml", "--format", "json").rows == []
 
 
-def test_a_hopeless_link_is_said_to_be_so():
-    from orbitlora.report.answer import answer
+def test_a_pass_that_is_all_blind_is_not_called_no_pass():
+    span = {"span.start": "2026-11-11T02:26", "span.hours": 0.01, "span.max_elevation_deg": 20}
+    assert "blind" in answer(orbitlora.run(short(span)))[0]
 
+
+def test_a_coarse_step_gives_those_rows_alone_and_the_same_headline(results):
+    coarse = orbitlora.run(short({"span.step_s": 120, "span.hours": 12}))
+    assert not (coarse["link"].time.values.astype("datetime64[s]").astype(int) % 120).any()
+    for name in ("max_doppler_rate", "max_differential_doppler"):
+        assert coarse[name] == pytest.approx(results[name].item(), rel=0.002)
+
+
+def test_repeated_and_unstorable_names_are_told_apart_and_saved(tmp_path):
+    site = orbitlora.Site(latitude_deg=54.85, longitude_deg=83.1, name="A\0")
+    odd = orbitlora.run(short({"sites": [site, site], "title": "a\0b"}))
+    assert odd["link"].site_name.values.tolist() == ["A\ufffd", "A\ufffd (2)"]
+    orbitlora.write_report(odd, tmp_path)
+    xr.testing.assert_identical(orbitlora.open_results(tmp_path / "results.nc"), odd)
+
+
+def test_the_groups_can_be_drawn_and_the_wrong_one_is_refused(results):
+    one_site = results["link"].to_dataset().isel(satellite=0, site=1)
+    assert len(orbitlora.plot.sky(one_site, Figure().add_subplot()).get_legend().get_texts()) == 4
+    with pytest.raises(orbitlora.InputError, match=r"plot\.passes cannot draw"):
+        orbitlora.plot.passes(results["link"], Figure().add_subplot())
+
+
+def test_a_hopeless_link_is_said_to_be_so():
     first, second, *_ = answer(orbitlora.run(short({"link.ground.power_dbm": -20})))
-    assert "No radio setting gets a packet through, because of a weak signal" in first
+    assert "None of the settings tried gets a packet through, because of a weak signal" in first
     assert "does not work" in second
 
 
@@ -164,7 +192,17 @@ def test_files_that_are_newer_foreign_or_damaged_are_refused(folder, cli, tmp_pa
         file.orbitlora_format = 2
     xr.Dataset({"a": 1}).to_netcdf("foreign.nc")
     (tmp_path / "cut.nc").write_bytes((folder / "results.nc").read_bytes()[:50_000])
+    with h5py.File(folder / "results.nc") as file:
+        inside_a_curve = file["passes/max_elevation"].id.get_chunk_info(0).byte_offset + 9
+    flipped = bytearray((folder / "results.nc").read_bytes())
+    flipped[inside_a_curve] ^= 1
+    (tmp_path / "flipped.nc").write_bytes(flipped)
+    orbitlora.save_results(
+        orbitlora.open_results(folder / "results.nc").drop_nodes("plan"), "less.nc"
+    )
+    cli("report", "less.nc").refused("missing", "plan")
     for command in ("run", "report"):
+        cli(command, "flipped.nc").refused("damaged")
         cli(command, "new.nc").refused("new.nc", "format version 2", "Upgrade")
         cli(command, "foreign.nc").refused("did not save")
         cli(command, "cut.nc").refused("damaged")

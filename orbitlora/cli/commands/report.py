@@ -1,10 +1,11 @@
+from json import JSONDecodeError
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from orbitlora.cli.options import option
-from orbitlora.errors import located
+from orbitlora.errors import InputError, located
 
 
 def report(
@@ -22,6 +23,12 @@ def report(
 
     results, folder = open_results(file), output or file.parent
     with located(str(file)):
-        files = report_files(results)
+        try:
+            files = report_files(results)
+        except (LookupError, AttributeError, JSONDecodeError) as error:
+            raise InputError(
+                f"a part of the results is missing or damaged ({error}). "
+                "Give the file as orbitlora saved it, or run it again."
+            ) from None
     write_files({folder / name: content for name, content in files.items()})
     print(f"Wrote {folder / 'report.html'}")

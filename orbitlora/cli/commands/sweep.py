@@ -24,7 +24,7 @@ def sweep(
 ) -> None:
     """Run a scenario over a grid of values. A stopped sweep resumes."""
     from orbitlora.cli.output import Column, columns_of, print_rows
-    from orbitlora.io.atomic import check_folder
+    from orbitlora.io.atomic import check_folder, unwinding_on_kill
     from orbitlora.io.scenario import load_scenario
     from orbitlora.report.pages import write_report
     from orbitlora.report.sweep import swept_values
@@ -33,7 +33,8 @@ def sweep(
     loaded = load_scenario(scenario, checksum=not no_checksum)
     check_folder(output)
     logging.disable(logging.ERROR)  # Dask would tell of each failure too, with a traceback
-    dataset = study(loaded, folder=output, scheduler=scheduler)
+    with unwinding_on_kill():  # which stops the worker processes
+        dataset = study(loaded, folder=output, scheduler=scheduler)
     write_report(dataset, output)
     swept = [Column(key, values, ".10g") for key, values in swept_values(dataset).items()]
     print_rows(swept + columns_of(dataset, list(map(str, dataset.data_vars))), format)

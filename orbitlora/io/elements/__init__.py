@@ -53,7 +53,10 @@ def load_elements(
         way_out = "Get it with 'orbitlora fetch --sat', or give a file with --tle."
     else:
         records = _read_file(path, checksum)
-        source, way_out = os.fspath(path), "List them with 'orbitlora elements'."
+        source, way_out = (
+            os.fspath(path),
+            "List them with 'orbitlora elements', or get others with 'orbitlora fetch'.",
+        )
     with located(source):
         usable(records)
         chosen = _select(records, wanted, way_out) if wanted else records

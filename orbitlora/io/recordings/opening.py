@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from orbitlora.errors import InputError, OrbitloraWarning, located
-from orbitlora.io.atomic import PathLike
+from orbitlora.io.atomic import PathLike, home_expanded
 from orbitlora.io.recordings.recording import Recording, SampleFormat
 from orbitlora.io.recordings.sigmf import ARCHIVE, DATA, META, open_archive, open_pair, pair_of
 from orbitlora.io.recordings.wav import is_wav, open_wav
@@ -23,7 +23,7 @@ def open_recording(path: PathLike, datatype: str | None = None) -> Recording:
     form = None if datatype is None else SampleFormat.named(datatype)
     with located(os.fspath(path)):
         try:
-            recording = _open(Path(path).expanduser(), form)
+            recording = _open(home_expanded(path), form)
         except OSError as error:
             raise InputError(
                 f"cannot read it: {error.strerror or error}. Check the path."

@@ -9,7 +9,7 @@ import numpy as np
 
 from orbitlora import limits
 from orbitlora.errors import InputError, located, nearest, quoted
-from orbitlora.io.atomic import PathLike
+from orbitlora.io.atomic import PathLike, home_expanded
 from orbitlora.io.elements import load_elements
 from orbitlora.io.locations import bundled_folder, bundled_scenarios
 from orbitlora.io.scenario.settings import MeasuredOrbit, Settings, Sgp4Orbit
@@ -17,6 +17,7 @@ from orbitlora.io.scenario.toml_text import parse_toml
 from orbitlora.io.scenario.validation import validated
 from orbitlora.io.sites import SiteArrays, load_site_arrays
 from orbitlora.io.text import read_text
+from orbitlora.orbit.circular import CircularOrbit
 from orbitlora.orbit.elements import ElementSet, from_record, to_record
 from orbitlora.orbit.measured_curve import MeasuredCurve
 from orbitlora.orbit.site import Site
@@ -28,7 +29,7 @@ class Scenario:
     """A checked scenario. Get one from `load_scenario`, and vary it with `replace`.
 
     Its files are read when it is made and travel with it, to a saved result or to a worker on
-    another machine.
+    another machine. Its other attributes are internal.
     """
 
     def __init__(
@@ -66,9 +67,7 @@ class Scenario:
         """
         tables = self.settings.model_dump(mode="json", exclude_none=True)
         for key, value in changes.items():
-            _assign(
-                tables, key, value.tolist() if isinstance(value, np.ndarray | np.number) else value
-            )
+            _assign(tables, key, _as_toml(value))
         return Scenario(validated(tables), self._folder, self._known, self._checksum)
 
     def attributes(self, *variants: "Scenario") -> dict[str, str]:
@@ -76,7 +75,9 @@ class Scenario:
         inputs = {key: value for each in (self, *variants) for key, value in each._used.items()}
         return {
             "scenario": self.settings.model_dump_json(exclude_none=True),
-            "scenario_inputs": json.dumps(inputs),
+            "scenario_inputs": json.dumps(
+                [json.loads(name) | {"content": each} for name, each in inputs.items()]
+            ),
         }
 
     @staticmethod
@@ -84,16 +85,19 @@ class Scenario:
         if "scenario" not in attrs:
             raise InputError("this file holds no scenario. Give one saved by run, plan or sweep.")
         try:
-            tables, inputs = json.loads(attrs["scenario"]), json.loads(attrs["scenario_inputs"])
-            return Scenario(validated(tables), Path(), inputs)
-        except (KeyError, TypeError, json.JSONDecodeError, RecursionError):
+            inputs = {}
+            for request in json.loads(attrs["scenario_inputs"]):
+                content = request.pop("content")
+                inputs[json.dumps(request, sort_keys=True)] = content
+            return Scenario(validated(json.loads(attrs["scenario"])), Path(), inputs)
+        except (AttributeError, KeyError, TypeError, json.JSONDecodeError, RecursionError):
             raise InputError("the scenario in this file is damaged. Use the TOML file.") from None
 
     def __repr__(self) -> str:
         return f"<Scenario {self.settings.title!r}>"
 
-    def _input(self, key: str, request: list[Any], read: Callable[[], Any]) -> Any:
-        name = json.dumps(request)
+    def _input(self, key: str, read: Callable[[], Any], **request: Any) -> Any:
+        name = json.dumps(request, sort_keys=True)
         if name not in self._known:
             with located(key):
                 self._known[name] = read()
@@ -101,7 +105,7 @@ class Scenario:
         return self._used[name]
 
     def _path(self, written: str) -> Path:
-        return self._folder / Path(written.replace("\\", "/")).expanduser()
+        return self._folder / home_expanded(written.replace("\\", "/"))
 
     def _elements(self, table: str, file: str | None, satellites: list[Any]) -> list[ElementSet]:
         def read() -> list[dict[str, Any]]:
@@ -116,7 +120,8 @@ class Scenario:
             ]
 
         return [
-            from_record(each) for each in self._input(table, ["elements", file, satellites], read)
+            from_record(each)
+            for each in self._input(table, read, kind="elements", file=file, satellites=satellites)
         ]
 
     def _curve(self, file: str) -> MeasuredCurve:
@@ -129,14 +134,14 @@ class Scenario:
                 "frequency_hz": curve.frequency_hz.tolist(),
             }
 
-        return MeasuredCurve(**self._input("orbit.file", ["curve", file], read))
+        return MeasuredCurve(**self._input("orbit.file", read, kind="curve", file=file))
 
     def _site_list(self, key: str, file: str) -> SiteArrays:
         def read() -> dict[str, Any]:
             columns = vars(load_site_arrays(self._path(file)))
             return {name: np.asarray(values).tolist() for name, values in columns.items()}
 
-        columns = self._input(key, ["sites", file], read)
+        columns = self._input(key, read, kind="sites", file=file)
         return SiteArrays(columns["name"], *(np.array(columns[name]) for name in _PLACE))
 
 
@@ -163,7 +168,7 @@ def load_scenario(source: ScenarioLike, *, checksum: bool = True) -> Scenario:
 
 
 def find_scenario(source: PathLike) -> Path:
-    path = Path(source).expanduser()
+    path = home_expanded(source)
     if path.exists() and not path.is_dir():
         return path
     bundled, name = bundled_scenarios(), str(source).lower()
@@ -177,6 +182,21 @@ def find_scenario(source: PathLike) -> Path:
         f"{quoted(source)} is neither a file nor a bundled scenario.{near} "
         f"The bundled ones are: {', '.join(bundled)}."
     )
+
+
+def _as_toml(value: Any) -> Any:
+    """Python's and our own objects as a scenario file would spell them."""
+    if isinstance(value, CircularOrbit):
+        return {"model": "circular"} | vars(value)
+    if isinstance(value, Site):
+        return dict(vars(value))
+    if isinstance(value, Path):
+        return str(value.absolute())
+    if isinstance(value, np.ndarray | np.number):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: _as_toml(item) for key, item in value.items()}
+    return [_as_toml(item) for item in value] if isinstance(value, list | tuple | range) else value
 
 
 def _assign(tables: dict[str, Any], key: str, value: Any) -> None:

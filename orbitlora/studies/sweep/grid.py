@@ -16,6 +16,7 @@ from orbitlora.errors import InputError, located, nearest, quoted
 from orbitlora.io.quantities import parse_number, parse_numbers
 from orbitlora.io.scenario import Scenario
 from orbitlora.io.scenario.validation import every_key
+from orbitlora.studies.labelled import storable
 from orbitlora.variables.definition import DECIBEL
 
 # A key's ending: (its unit as people type it, and as UDUNITS spells it).
@@ -50,7 +51,7 @@ class Axis:
             return {
                 self.dim: xr.Variable(self.dim, self.values, attrs | {"units": _units(self.key)[1]})
             }
-        labels = np.array([_text(value) for value in self.values], object)
+        labels = np.array([storable(_text(value)) for value in self.values], object)
         return {f"{self.dim}_name": xr.Variable(self.dim, labels, attrs, fastpath=True)}
 
 
@@ -64,16 +65,18 @@ class Cell:
 
 
 def axes_of(scenario: Scenario) -> list[Axis]:
-    listed = dict(_flattened(scenario.settings.sweep))
+    listed = list(_flattened(scenario.settings.sweep))
     if not listed:
         raise InputError(
             "the scenario has no [sweep] table. Add one with lines like "
             "radio.spreading_factor = [7, 9, 11], or use run."
         )
-    axes = []
-    for key, given in listed.items():
+    axes: list[Axis] = []
+    for key, given in listed:
         with located(f"sweep.{key}"):
             _check_key(key)
+            if any(axis.key == key for axis in axes):
+                raise InputError("it is listed twice. Give it once.")
             axes.append(Axis(key, _values(key, given)))
     limits.SWEEP_CELLS.check(math.prod(len(axis.values) for axis in axes))
     return axes

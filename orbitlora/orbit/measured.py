@@ -53,7 +53,7 @@ class MeasuredGeometry(Geometry):
         self._passes = [each for each in smoothed if each]
         if not self._passes:
             raise InputError(
-                f"no pass of the measured curve lasts over {_POOLED_WITHIN_S:g} s. Give more points."
+                f"no pass of the measured curve lasts {_POOLED_WITHIN_S:g} s. Give more points."
             )
         if left_out := len(smoothed) - len(self._passes):
             message = f"{left_out} pass(es) of the measured curve are too brief, and are left out."

@@ -49,9 +49,7 @@ def _link_answer(results: xr.DataTree) -> list[str]:
     if not groups["link"].sizes["time"]:
         span = settings["span"]
         if figures["pass_count"]:
-            return [
-                f"Every pass in the span stays above {span['max_elevation_deg']:g}°, where the sites are blind."
-            ]
+            return [f"The sites are blind: every pass stays above {span['max_elevation_deg']:g}°."]
         return [
             f"There is no pass above {span['min_elevation_deg']:g}° in the {span['hours']:g} hours "
             f"from {span['start']}. Try a longer span or a lower mask."
@@ -70,7 +68,8 @@ def _recommendation(best: xr.Dataset, top_deg: float) -> str:
     if not delivered:
         cause = _LOSS_CAUSES.get(best.limited_by.item(), "passes shorter than a packet")
         return f"None of the settings tried gets a packet through, because of {cause}."
-    outcome = f"delivers about {_rounded(delivered)} bytes a pass and loses {percent(best.per.item())} of its packets"
+    lost = percent(best.per.item())
+    outcome = f"delivers about {_rounded(delivered)} bytes a pass and loses {lost} of its packets"
     if not usable:
         return f"None of the settings tried is reliable. The best, {setting_name(best)}, {outcome}."
     lowest, highest = best.min_usable_elevation.item(), best.max_usable_elevation.item()

@@ -6,7 +6,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from orbitlora.errors import check_choice
+from orbitlora.errors import InputError, check_choice
 from orbitlora.io.land import land_mask
 from orbitlora.report.canvas import COLOURS, MUTED, legend_below, plot, say
 
@@ -33,6 +33,8 @@ def coverage_map(
 
     What never sees a satellite is grey.
     """
+    if "longitude" not in dataset.dims:
+        raise InputError('this is not a map. Give results["coverage_map"] of a run.')
     label, factor, colours = _MAPPED[check_choice("the variable", variable, _MAPPED)]
     values = (dataset[variable] * factor).where(dataset.covered_fraction > 0).values
     seen = values[np.isfinite(values)]

@@ -58,3 +58,18 @@ WAVEFORM_SAMPLES = Limit(
     "Lower the sample rate, the preamble or the payload.",
 )
 SWEEP_CELLS = Limit("size of a sweep", 100_000, "cells", "List fewer values, or sweep fewer keys.")
+MESSAGES = Limit(
+    "traffic of a network",
+    50_000_000,
+    "messages",
+    "Reduce the devices or the hours, or raise traffic.interval_s.",
+)
+SATELLITE_HOURS = Limit(
+    "coverage, satellites × span", 400_000, "hours", "Reduce the satellites or the hours."
+)
+COVERAGE_HOURS = Limit(
+    "coverage, satellites × devices × span",
+    30_000_000_000,
+    "hours",
+    "Reduce the satellites, the devices or the hours.",
+)

@@ -34,7 +34,9 @@ _STALE_DAYS = 14
 _NAMED_ONE_BY_ONE = 10
 
 
-def resolve(orbit: Orbit, sites: Sites, start: TimeLike, hours: float) -> Geometry:
+def resolve(
+    orbit: Orbit, sites: Sites, start: TimeLike, hours: float, *, ages: bool = True
+) -> Geometry:
     """Check the arguments, take each satellite's nearest epoch, and warn of age and decay."""
     with located("start"):
         start = utc(start)
@@ -48,7 +50,8 @@ def resolve(orbit: Orbit, sites: Sites, start: TimeLike, hours: float) -> Geomet
     limits.SEARCH_HOURS.check(len(elements) * len(sites) * hours)
     geometry = Sgp4Geometry(elements, sites, start, hours * 3600)
     _report_decays(geometry)
-    _report_age(geometry)
+    if ages:
+        _report_age(geometry)
     return geometry
 
 

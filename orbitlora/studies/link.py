@@ -131,7 +131,7 @@ def _predicted(
         geometry, compensation.predictor, scenario.predictor_elements, compensation.clock_error_s
     )
     # Each site can correct for its own path. The satellite has one tuning: the first site in view.
-    on_the_ground = (compensation.side == "transmitter") == (settings.link.direction == "up")
+    on_the_ground = compensation.side == "ground"
     tuned = seen if on_the_ground else seen & (seen.cumsum(axis=1) == 1)
     predicted = np.zeros((2, *seen.shape))
     for satellite, site in np.argwhere(tuned.any(axis=2)):

@@ -9,6 +9,7 @@ from orbitlora.io.scenario.settings import CircularOrbitTable
 from orbitlora.orbit.circular import CircularOrbit
 from orbitlora.orbit.geometry import Geometry
 from orbitlora.orbit.measured import MeasuredGeometry
+from orbitlora.orbit.site import Site
 from orbitlora.studies.geometry import Orbit, resolve
 from orbitlora.times import utc
 
@@ -25,13 +26,20 @@ def orbit_of(scenario: Scenario) -> Orbit:
     return scenario.elements
 
 
+def seen_from(scenario: Scenario, sites: list[Site]) -> Geometry:
+    span = scenario.settings.span
+    # A Walker pattern is its elements by definition, so they never grow stale.
+    ages = not isinstance(scenario.settings.orbit, WalkerOrbit)
+    return resolve(orbit_of(scenario), sites, span.start, span.hours, ages=ages)
+
+
 def geometry_of(scenario: Scenario) -> Geometry:
     """The scenario's orbit, seen from its sites."""
     settings, sites = scenario.settings, scenario.sites
     if not sites:
         raise InputError("this study follows passes over sites. Add [[sites]] to the scenario.")
     if scenario.curve is None:
-        return resolve(orbit_of(scenario), sites, settings.span.start, settings.span.hours)
+        return seen_from(scenario, sites)
     if len(sites) > 1:
         message = f"a measured curve belongs to one site, so only {sites[0].label} is used."
         warnings.warn(message, OrbitloraWarning, stacklevel=3)

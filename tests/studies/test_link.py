@@ -81,13 +81,15 @@ def test_a_fast_clock_corrects_for_a_later_instant():
     assert left_hz == pytest.approx(expected, abs=0.01)
 
 
-@pytest.mark.parametrize(("direction", "side"), [("up", "receiver"), ("down", "transmitter")])
-def test_the_satellite_has_one_tuning_so_the_other_site_keeps_the_differential_doppler(
-    direction, side
-):
+@pytest.mark.parametrize("direction", ["up", "down"])
+def test_the_satellite_has_one_tuning_so_the_other_site_keeps_the_differential_doppler(direction):
     link = Link.of(
         short(
-            {"compensation.mode": "shift", "compensation.side": side, "link.direction": direction}
+            {
+                "compensation.mode": "shift",
+                "compensation.side": "satellite",
+                "link.direction": direction,
+            }
         )
     )
     left_hz, shift_hz = (
@@ -175,7 +177,7 @@ def test_a_measured_curve_never_strays_far_from_its_points_however_they_cluster(
 
 def test_the_satellite_tunes_to_a_site_that_it_can_see():
     sites = {"sites": ["33.9S,151.2E", NOVOSIBIRSK]}
-    link = Link.of(short(sites | {"compensation.mode": "shift", "compensation.side": "receiver"}))
+    link = Link.of(short(sites | {"compensation.mode": "shift", "compensation.side": "satellite"}))
     assert link.residual().offset_hz == pytest.approx(0, abs=0.01)
 
 

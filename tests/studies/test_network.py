@@ -252,7 +252,7 @@ CIRCULAR = {"model": "circular", "altitude_m": 5e5, "inclination_deg": 9, "peak_
     [
         ({"orbit": CIRCULAR}, "holds only for its own sites"),
         ({"link.direction": "down"}, "link.direction"),
-        ({"compensation": {"mode": "shift", "side": "receiver"}}, "one tuning"),
+        ({"compensation": {"mode": "shift", "side": "satellite"}}, "one tuning"),
         ({"compensation.predictor": "paper"}, "compensation.predictor"),
         ({"devices.count": 10_000_000}, "messages is past the limit"),
         ({"orbit.planes": 1000, "span.hours": 1000}, "satellites × span"),

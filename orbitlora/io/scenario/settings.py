@@ -171,7 +171,7 @@ class Link(Table):
 
 class Compensation(Table):
     mode: Annotated[str, choice("none", "shift", "shift_and_rate")] = "none"
-    side: Annotated[str, choice("transmitter", "receiver")] = "transmitter"
+    side: Annotated[str, choice("ground", "satellite")] = "ground"
     predictor: Annotated[str, choice("sgp4", "matched", "paper")] = "sgp4"
     elements: str | None = None
     clock_error_s: Annotated[float, number(-3600, 3600, "s")] = 0.0

@@ -2,17 +2,10 @@
 
 import warnings
 
+from orbitlora import limits
 from orbitlora.errors import InputError, OrbitloraWarning
 from orbitlora.io.scenario.network import Traffic
 from orbitlora.io.scenario.settings import Compensation, Link, Plan, RadioTable, Settings, Span
-from orbitlora.limits import Limit
-
-MESSAGES = Limit(
-    "traffic of a network",
-    50_000_000,
-    "messages",
-    "Reduce the devices or the hours, or raise traffic.interval_s.",
-)
 
 
 def check_network(settings: Settings, traffic: Traffic, devices: int) -> None:
@@ -23,10 +16,10 @@ def check_network(settings: Settings, traffic: Traffic, devices: int) -> None:
             'link.direction: [traffic] goes from devices to satellites. Set it to "up", '
             "or remove [traffic]."
         )
-    if compensation.mode != "none" and compensation.side != "transmitter":
+    if compensation.mode != "none" and compensation.side != "ground":
         raise InputError(
             "compensation.side: a satellite has one tuning, and cannot correct for every device "
-            'of a network. Set it to "transmitter".'
+            'of a network. Set it to "ground".'
         )
     predicts = compensation.mode != "none" or traffic.timing != "blind" or traffic.range_limits_m
     if predicts and compensation.predictor != "sgp4":
@@ -34,7 +27,7 @@ def check_network(settings: Settings, traffic: Traffic, devices: int) -> None:
             'compensation.predictor: the devices of a network predict with "sgp4" only. Set that; '
             "clock_error_s and elements make the prediction imperfect."
         )
-    MESSAGES.check(devices * max(settings.span.hours * 3600 / traffic.interval_s, 1))
+    limits.MESSAGES.check(devices * max(settings.span.hours * 3600 / traffic.interval_s, 1))
 
     if not predicts and (compensation.clock_error_s or compensation.elements):
         _warn(

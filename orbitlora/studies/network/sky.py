@@ -1,24 +1,13 @@
 """A scenario's satellites: where they are, and where its devices believe them to be."""
 
+from orbitlora import limits
 from orbitlora.errors import InputError
 from orbitlora.io.scenario import Scenario
-from orbitlora.limits import Limit
 from orbitlora.orbit.constellation import Constellation
 from orbitlora.orbit.elements import nearest_epochs
 from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
 from orbitlora.orbit.site import Site
-from orbitlora.studies.geometry import resolve
-from orbitlora.studies.scenario_geometry import orbit_of
-
-SATELLITE_HOURS = Limit(
-    "coverage, satellites × span", 400_000, "hours", "Reduce the satellites or the hours."
-)
-COVERAGE_HOURS = Limit(
-    "coverage, satellites × devices × span",
-    30_000_000_000,
-    "hours",
-    "Reduce the satellites, the devices or the hours.",
-)
+from orbitlora.studies.scenario_geometry import seen_from
 
 _ANY_SITE = Site(latitude_deg=0, longitude_deg=0)
 
@@ -31,10 +20,10 @@ def true_sky(scenario: Scenario, places: int) -> Constellation:
             f'orbit.model: a "{model}" orbit holds only for its own sites, so it cannot serve '
             '[devices] or [traffic]. Use "walker" (one plane of one satellite will do) or "sgp4".'
         )
-    geometry = resolve(orbit_of(scenario), _ANY_SITE, span.start, span.hours)
+    geometry = seen_from(scenario, [_ANY_SITE])
     assert isinstance(geometry, Sgp4Geometry)
-    SATELLITE_HOURS.check(len(geometry.labels) * span.hours)
-    COVERAGE_HOURS.check(len(geometry.labels) * places * span.hours)
+    limits.SATELLITE_HOURS.check(len(geometry.labels) * span.hours)
+    limits.COVERAGE_HOURS.check(len(geometry.labels) * places * span.hours)
     return Constellation(geometry, span.min_elevation_deg, span.max_elevation_deg)
 
 

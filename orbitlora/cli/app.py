@@ -1,5 +1,6 @@
 """The `orbitlora` command: its list of commands, and how every one of them ends."""
 
+import gc
 import importlib
 import io
 import os
@@ -92,6 +93,8 @@ def _tell(kind: str, message: object) -> None:
 
 
 def main() -> NoReturn:
+    # Imports and plots make many lasting objects, which the default would sift again and again.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     if sys.stderr.isatty():

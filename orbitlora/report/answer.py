@@ -69,7 +69,7 @@ def _recommendation(best: xr.Dataset, top_deg: float) -> str:
         cause = _LOSS_CAUSES.get(best.limited_by.item(), "passes shorter than a packet")
         return f"None of the settings tried gets a packet through, because of {cause}."
     lost = percent(best.per.item())
-    outcome = f"delivers about {_rounded(delivered)} bytes a pass and loses {lost} of its packets"
+    outcome = f"delivers about {_rounded(delivered)} bytes a pass, with {lost} of packets lost"
     if not usable:
         return f"None of the settings tried is reliable. The best, {setting_name(best)}, {outcome}."
     lowest, highest = best.min_usable_elevation.item(), best.max_usable_elevation.item()
@@ -77,7 +77,7 @@ def _recommendation(best: xr.Dataset, top_deg: float) -> str:
     if usable < 1 and np.isfinite(lowest):
         up_to = f" and under {highest:.0f}°" if highest < top_deg else ""
         where += f", chiefly above {lowest:.0f}°{up_to} of elevation"
-    return f"Recommended: {setting_name(best)}. It {outcome}; the loss is under 10% {where}."
+    return f"Recommended: {setting_name(best)}. It {outcome}, and is usable {where}."
 
 
 def _own_radio(figures: dict[Any, Any], settings: dict[str, Any]) -> str:

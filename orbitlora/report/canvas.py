@@ -126,6 +126,9 @@ def figure_bytes(
     with style():
         figure = Figure(figsize=size_inches, layout="constrained")
         draw(figure)
+        if layout := figure.get_layout_engine():  # or savefig first draws it all for nothing
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
         figure.savefig(buffer, format=form, dpi=dpi, metadata=undated)
     return buffer.getvalue()

@@ -15,6 +15,7 @@ from orbitlora.phy.budget import rician_gain_db
 from orbitlora.phy.compensation import Residual
 from orbitlora.phy.error_rates import error_rates
 from orbitlora.phy.intervals import binomial_interval
+from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.packet_estimate import HOPE_DB, survival
 from orbitlora.phy.packet_simulation import simulate_packets
 from orbitlora.phy.radio import Radio
@@ -76,6 +77,13 @@ class Courier:
         is_lost = ~self._arrive(radio, snr_db, self._left.take(points), rng)
         errors = is_lost.reshape(-1, each_group).sum(axis=1)
         return Delivery(radio, each_group, errors, points[is_lost])
+
+    def send_each(self, radios: Sequence[Radio], effort: tuple[int, int]) -> list[Delivery]:
+        """Side by side, each with as many packets as `affordable` allows for that `effort`."""
+        size = self._settings.radio.payload_bytes
+        return list(
+            in_threads(lambda radio: self.send(radio, affordable(radio, size, *effort)), radios)
+        )
 
     def hopes(self, radios: Sequence[Radio]) -> list[np.floating]:
         """Roughly the largest share of each setting's packets that could arrive, with no

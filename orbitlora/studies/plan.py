@@ -11,8 +11,9 @@ import xarray as xr
 from orbitlora import limits, progress
 from orbitlora.io.scenario import ScenarioLike, load_scenario
 from orbitlora.phy.frame.layout import time_on_air_s
+from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.radio import SPREADING_FACTORS, Radio
-from orbitlora.studies.delivery import USABLE_PER, Courier, Delivery, affordable
+from orbitlora.studies.delivery import USABLE_PER, Courier, Delivery
 from orbitlora.studies.labelled import labelled
 from orbitlora.studies.link import Link
 
@@ -21,6 +22,7 @@ _GROUPS_BY_SNR = 6
 _HEAT, _FINAL = (6, 9), (40, 9)
 _FINALISTS = 3
 _SHORTLIST = 8
+_HOPELESS_BYTES = 0.1
 _SAMPLES_OF_A_PASS = 200
 
 
@@ -58,10 +60,7 @@ def plan_dataset(link: Link, *, every_setting: bool) -> xr.Dataset:
     """Every candidate, or only those with a hope of being the best."""
     if not link.seen.any():
         return _dataset("Radio settings, best first", link, None, [])
-    courier, payload_bytes = (
-        Courier(link, _GROUPS_BY_SNR),
-        link.scenario.settings.radio.payload_bytes,
-    )
+    courier = Courier(link, _GROUPS_BY_SNR)
     radios = _candidates(link)
     hoped = {
         radio: share * link.lossless_bytes_a_pass(radio)
@@ -72,20 +71,22 @@ def plan_dataset(link: Link, *, every_setting: bool) -> xr.Dataset:
     def achieved(radio: Radio) -> float:
         return link.lossless_bytes_a_pass(radio) * (1 - deliveries[radio].per)
 
+    def send(wave: Sequence[Radio], effort: tuple[int, int]) -> None:
+        deliveries.update(zip(wave, courier.send_each(wave, effort), strict=True))
+
+    by_hope = sorted(radios, key=lambda radio: -hoped[radio])
     with progress.task("Simulating the settings", len(radios)) as advance:
-        for radio in sorted(radios, key=lambda radio: -hoped[radio]):
-            is_beaten = (
-                len(deliveries) >= _SHORTLIST
-                and hoped[radio] <= max(map(achieved, deliveries)) + payload_bytes / 100
-            )
-            if every_setting or not is_beaten:
-                deliveries[radio] = courier.send(radio, affordable(radio, payload_bytes, *_HEAT))
-            advance(1)
+        for first in range(0, len(radios), _SHORTLIST):
+            wave = by_hope[first : first + _SHORTLIST]
+            if deliveries and not every_setting:
+                to_beat = max(*map(achieved, deliveries), _HOPELESS_BYTES)
+                wave = [radio for radio in wave if hoped[radio] > to_beat]
+            send(wave, _HEAT)
+            advance(_SHORTLIST)
     # The leaders owe something to luck, so they run again on more, and fresh, packets.
     finalists: set[Radio] = set()
     while untried := set(sorted(deliveries, key=achieved, reverse=True)[:_FINALISTS]) - finalists:
-        for radio in untried:
-            deliveries[radio] = courier.send(radio, affordable(radio, payload_bytes, *_FINAL))
+        send(list(untried), _FINAL)
         finalists |= untried
     ranked = [deliveries[radio] for radio in sorted(deliveries, key=achieved, reverse=True)]
     return _dataset("Radio settings, best first", link, courier, ranked)
@@ -95,13 +96,11 @@ def by_sf_dataset(link: Link) -> xr.Dataset:
     """The scenario's own radio at each spreading factor, and what Doppler alone does to it."""
     table, courier = link.scenario.settings.radio, Courier(link, _GROUPS_BY_SNR)
     radios = [replace(table.radio(), spreading_factor=factor) for factor in SPREADING_FACTORS]
-    noisy = [
-        courier.send(radio, affordable(radio, table.payload_bytes, *_HEAT)) for radio in radios
-    ]
+    noisy = courier.send_each(radios, _HEAT)
     # Where nothing is lost with noise, nothing would be without.
-    quiet = [
-        courier.send(each.radio, each.sent, noise=False) if each.per else each for each in noisy
-    ]
+    quiet = list(
+        in_threads(lambda d: courier.send(d.radio, d.sent, noise=False) if d.per else d, noisy)
+    )
     more = {
         "noiseless_packet_errors": ("setting", [len(each.lost) for each in quiet]),
         "noiseless_limited_by": ("setting", [courier.limit(each) for each in quiet]),

@@ -25,9 +25,9 @@ def bundled_scenarios() -> list[str]:
 
 
 @functools.cache
-def source_digest() -> str:
-    """Of the package's code, so that nothing cached outlives the code that computed it."""
+def source_digest(layer: str = "") -> str:
+    """Of the package's code, or one layer's, so that nothing cached outlives its maker."""
     digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.py"), key=Path.as_posix):
+    for path in sorted((_PACKAGE / layer).rglob("*.py"), key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

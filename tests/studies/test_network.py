@@ -219,14 +219,15 @@ def test_results_add_up_and_are_the_same_cold_warm_and_on_any_threads(tmp_path, 
 
 
 def test_tables_are_computed_again_when_the_receivers_code_changes(tmp_path, monkeypatch):
+    scenario = quiet(hours=0.1)
     monkeypatch.setenv("ORBITLORA_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(tables.phy, "__file__", str(tmp_path / "phy" / "__init__.py"))
+    monkeypatch.setattr("orbitlora.io.locations._PACKAGE", tmp_path)
     (tmp_path / "phy" / "receiver").mkdir(parents=True)
-    monkeypatch.setattr(tables, "_code_version", tables._code_version.__wrapped__)
+    monkeypatch.setattr(tables, "source_digest", tables.source_digest.__wrapped__)
     counts = []
     for source in ("one", "one", "two"):
         (tmp_path / "phy" / "receiver" / "track.py").write_text(source)
-        simulated(quiet(hours=0.1))
+        simulated(scenario)
         counts.append(len(list(tmp_path.glob("cache/*/*"))))
     assert counts == [1, 1, 2]
 

@@ -2,16 +2,15 @@
 
 import contextvars
 import functools
-import hashlib
 import itertools
 import threading
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
-from orbitlora import phy, progress
+from orbitlora import progress
 from orbitlora.io.array_cache import cached_array
+from orbitlora.io.locations import source_digest
 from orbitlora.phy.collisions import Arrivals, Capture
 from orbitlora.phy.frame.layout import lead_symbols
 from orbitlora.phy.kernels import in_threads
@@ -91,13 +90,6 @@ def _lenders(edges_hz: Floats, apart_hz: Floats) -> list[int]:
 def _cached(table: Table) -> Floats:
     # In an empty context, the many short simulations draw no progress bars of their own.
     compute = functools.partial(contextvars.Context().run, table.compute)
-    return cached_array("packet-tables", f"{table!r} {_code_version()}", compute)
-
-
-@functools.cache
-def _code_version() -> str:
-    """Changes with any source file of the physical layer, and with NumPy's random streams."""
-    digest = hashlib.sha256(np.__version__.encode())
-    for path in sorted(Path(phy.__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    # NumPy's version stands for its random streams.
+    key = f"{table!r} {source_digest('phy')} {np.__version__}"
+    return cached_array("packet-tables", key, compute)

@@ -35,6 +35,7 @@ def numbers(flag: str, text: str, unit: str = "") -> list[float]:
 def integer(flag: str, text: str, low: int = 0) -> int:
     with located(flag):
         value = int(text) if text.isdecimal() and len(text) < 20 else parse_number(text)
+        check_integer("the value", value, low)
         return check_integer("the value", value, low, 2**63 - 1024)
 
 

@@ -76,7 +76,8 @@ def _traffic_answer(results: xr.DataTree) -> list[str]:
     )
     if not sent:
         reason = f"{unsent:,} waited in vain for a pass" if unsent else "none is made in the span"
-        return [f"No message is sent: {reason}. Try a longer span or a lower mask."]
+        other = "a lower mask" if unsent else "a shorter traffic.interval_s"
+        return [f"No message is sent: {reason}. Try a longer span or {other}."]
     low, high = (_percent(results[f"delivery_ratio_{end}"]) for end in ("low", "high"))
     sentences = [
         f"{_percent(results['delivery_ratio'])} of the packets are delivered: "
@@ -116,7 +117,7 @@ def _coverage(results: xr.DataTree) -> str:
     longest_s = coverage["longest_gap"].values[~is_blind].max()
     gaps = f"the longest gap is {_duration(longest_s)}" if longest_s else "there is no gap"
     if is_blind.any():
-        gaps = f"none is ever seen by {_counted(int(is_blind.sum()), noun)}, and elsewhere {gaps}"
+        gaps = f"{_counted(int(is_blind.sum()), noun)} never had one, and for the rest {gaps}"
     return (
         f"With {satellites}, a {noun} has one in view {_percent(results['covered_fraction'])} of "
         f"the time; {gaps}."

@@ -25,6 +25,11 @@ from orbitlora.studies.labelled import labelled
 from orbitlora.studies.tuning import Timeline, Tuning, predicted_tuning
 from orbitlora.times import TimeLike, after
 
+_TUNING = (
+    "that the signal stays within a quarter of its bandwidth of the centre "
+    "(else give --frequency, or --sat and --site)"
+)
+
 
 def decode(
     recording: PathLike | ArrayLike,
@@ -96,7 +101,7 @@ def decode(
             frequency_hz=tuning.carrier_hz,
             tuning=None if tuning.carrier_hz is None else tuning,
         )
-    for remark in _remarks(reception, radio):
+    for remark in _remarks(reception, radio, receiver):
         warnings.warn(remark, OrbitloraWarning, stacklevel=2)
     return labelled(
         "Decoded packets",
@@ -164,7 +169,7 @@ def _variables(reception: Reception, tuning: Tuning) -> dict[str, Any]:
     return {name: ("packet", values) for name, values in columns.items()}
 
 
-def _remarks(reception: Reception, radio: Radio) -> Iterator[str]:
+def _remarks(reception: Reception, radio: Radio, receiver: str) -> Iterator[str]:
     packets = reception.packets
     if reception.cut_off:
         yield f"the recording ends inside {reception.cut_off} packet(s), which are left out."
@@ -173,8 +178,12 @@ def _remarks(reception: Reception, radio: Radio) -> Iterator[str]:
         yield f"{overridden} packet(s) were sent with LDRO {setting}, and are read that way."
     if packets:
         if all(packet.crc_ok is False for packet in packets):
-            settings = "--payload-bytes, --coding-rate, --no-crc and " * radio.implicit_header
-            yield f"every CRC fails. Unless the signal is weak, check {settings}--ldro."
+            settings = "--payload-bytes, --coding-rate, --no-crc, " * radio.implicit_header
+            settings += "--ldro, " * (radio.ldro is not None or receiver == "standard")
+            yield f"every CRC fails. Unless the signal is weak, check {settings}{_TUNING}."
+        if radio.ldro is None and any(packet.crc_ok is None for packet in packets):
+            setting = "on" if radio.uses_ldro else "off"
+            yield f"with no CRC to test it by, LDRO is taken to be {setting}. Set --ldro to be sure."
     elif reception.bad_headers:
         yield (
             f"no packet: {reception.bad_headers} frame(s) have no valid header. Unless the signal "
@@ -182,13 +191,12 @@ def _remarks(reception: Reception, radio: Radio) -> Iterator[str]:
         )
     elif reception.other_sync_words:
         yield (
-            f"no packet: there are frames, but not with the sync word 0x{radio.sync_word:02X}. "
-            "Check --sync-word; LoRaWAN's is 0x34."
+            f"no packet: there are chirps, but not with the sync word 0x{radio.sync_word:02X}. "
+            f"Check --sync-word (LoRaWAN's is 0x34), --invert-iq, and {_TUNING}."
         )
     elif not reception.cut_off:
         yield (
             f"no packet: found no frame of SF{radio.spreading_factor} at "
             f"{radio.bandwidth_hz / 1e3:g} kHz. Check --sf, --bandwidth, --sync-word and "
-            "--invert-iq; --sample-rate and --datatype for raw IQ; and that the signal is within "
-            "a quarter of its bandwidth of the centre, or of --frequency."
+            f"--invert-iq; --sample-rate and --datatype for raw IQ; and {_TUNING}."
         )

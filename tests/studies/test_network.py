@@ -94,6 +94,24 @@ def test_the_duty_cycle_spaces_one_devices_packets():
     assert gaps_s.min() == pytest.approx(SF7_S / 0.001)
 
 
+def test_a_lone_device_that_sends_back_to_back_never_collides_with_itself():
+    network = simulated(
+        quiet({"devices.count": 1, "traffic.interval_s": 2, "traffic.timing": "high_rate"})
+    )
+    assert np.diff(network.uplink.packets.sent_s).min() < 1.001 * SF7_S
+    assert (network.outcome.fate == DELIVERED).all()
+
+
+def test_a_backlog_and_new_messages_spread_evenly_over_a_pass():
+    box = {"count": 200, "south_deg": 20, "north_deg": 20.01, "west_deg": 0, "east_deg": 0.01}
+    sent_s = simulated(
+        quiet({"devices": box, "traffic.interval_s": 120, "orbit.planes": 1}, hours=24)
+    ).uplink.packets.sent_s
+    passes = np.split(sent_s, np.flatnonzero(np.diff(sent_s) > 900) + 1)
+    along = np.concatenate([(each - each[0]) / np.ptp(each) for each in passes])
+    assert (along > 0.95).mean() == pytest.approx(0.05, abs=0.01)
+
+
 def test_timings_pick_the_high_shift_and_the_high_rate_of_a_pass():
     seen = {}
     for timing in ("high_shift", "high_rate"):

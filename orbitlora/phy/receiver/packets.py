@@ -93,9 +93,9 @@ class Receiver:
                 other = self.read(stream, lock, replace(self.radio, ldro=not self.radio.uses_ldro))
                 frame = other if other and other.crc_ok else frame
             yield frame
-            # A chip is deaf until the frame's end. Otherwise a bad CRC may mean that the frame was
-            # cut short or overrun, and that another begins inside it.
-            whole = frame.crc_ok is not False or self.name == "standard"
+            # A chip is deaf until the frame's end. Without a good CRC, the frame may have been
+            # cut short or overrun, and another may begin inside it.
+            whole = frame.crc_ok or self.name == "standard"
             data_chip = lock[TRACK, START] + self._data_t * self.radio.chips
             self.synchroniser.restart(stream, max(data_chip, frame.end_chip * whole))
 

@@ -105,6 +105,8 @@ def _described(frame: Frame, stream: Stream, listener: Receiver, free_from: floa
     radio, state = frame.radio, frame.lock.copy()
     start, offset = state[TRACK, [START, OFFSET]].tolist()
     room = (start - free_from) / radio.chips - SYNC_SYMBOLS
+    if room < 0:  # the frame before had no CRC to show that it was cut short
+        room = math.inf
     most = max(1, int(min(room + 0.05, _COUNTED_PREAMBLE)))
     length, snr = survey_preamble(
         stream.samples, listener.work, state, radio.preamble_symbols, most

@@ -16,6 +16,8 @@ from orbitlora.profile import Floats
 _SPREAD_S = 900.0
 # In the sine of the elevation, since the passes' ends are interpolated.
 _GRACE = 0.002
+# An approaching satellite hears packets closer together, and a device must not overlap itself.
+_GUARD = 1 + 1e-4
 
 
 @dataclass(frozen=True)
@@ -149,8 +151,8 @@ def _schedule(
 ) -> None:
     """Fills in the last three for each message that is sent; `kind` only if it goes by range.
 
-    Messages go in order, each as soon as a window and the duty cycle allow. Those that waited for
-    a window go at random times in it, or all devices would send as the satellite rises.
+    Messages go in order. Each that waited for a window gives the device a turn at a random time in
+    it, or all would send as the satellite rises; each made inside the window gives a turn at once.
     """
     for device in range(len(up)):
         message, last = first_message[device], first_message[device + 1]
@@ -163,12 +165,15 @@ def _schedule(
             closed_s = closes_s[window]
             while made < last and made_s[made] < opens_s[window]:
                 made += 1
+            turns, is_drawn = made - message, False
             while message < last:
-                if message < made:  # the earliest of as many uniform draws as still wait
-                    at_s += (spread_until_s - at_s) * (1 - draws[message] ** (1 / (made - message)))
-                time_s = max(at_s, made_s[message], free_s)
+                if turns and not is_drawn:  # the earliest of as many uniform draws as are left
+                    at_s += (spread_until_s - at_s) * (1 - draws[message] ** (1 / turns))
+                is_turn = turns > 0 and (made == last or at_s <= made_s[made])
+                time_s = max(at_s if is_turn else made_s[made], free_s)
                 if time_s > latest_s or latest_s < opens_s[window]:
                     break
+                turns, made, is_drawn = turns - is_turn, made + (not is_turn), not is_turn
                 step = min(int(time_s / step_s), tracks_m.shape[1] - 2)
                 part, nearest_m2 = time_s / step_s - step, np.inf
                 for satellite in range(len(tracks_m)):
@@ -187,5 +192,5 @@ def _schedule(
                     for limit_m in range_limits_m:
                         kind[message] += nearest_m2 > limit_m * limit_m
                 sent_s[message] = time_s
-                free_s = time_s + time_on_air_s[kind[message]] / duty_cycle
+                free_s = time_s + _GUARD * time_on_air_s[kind[message]] / duty_cycle
                 message += 1

@@ -183,7 +183,7 @@ def _remarks(reception: Reception, radio: Radio, receiver: str) -> Iterator[str]
             yield f"every CRC fails. Unless the signal is weak, check {settings}{_TUNING}."
         if radio.ldro is None and any(packet.crc_ok is None for packet in packets):
             setting = "on" if radio.uses_ldro else "off"
-            yield f"with no CRC to test it by, LDRO is taken to be {setting}. Set --ldro to be sure."
+            yield f"with no CRC to test it, LDRO is taken to be {setting}. Set --ldro to be sure."
     elif reception.bad_headers:
         yield (
             f"no packet: {reception.bad_headers} frame(s) have no valid header. Unless the signal "

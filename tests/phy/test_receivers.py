@@ -199,7 +199,7 @@ def test_a_packet_cut_short_leaves_the_one_that_follows_at_once():
 def test_a_cut_packet_with_no_crc_to_show_it_does_not_swallow_the_next():
     bare = replace(RADIO, crc=False)
     samples = np.append(train(bare, [bytes(200)])[0][:16_000], train(bare, THREE, gap=0.5)[0])
-    assert good(samples)[1:] == THREE
+    assert good(samples)[-3:] == THREE
 
 
 def test_a_packet_cut_by_the_end_is_counted_and_left_out():

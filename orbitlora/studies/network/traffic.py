@@ -192,5 +192,5 @@ def _schedule(
                     for limit_m in range_limits_m:
                         kind[message] += nearest_m2 > limit_m * limit_m
                 sent_s[message] = time_s
-                free_s = time_s + _GUARD * time_on_air_s[kind[message]] / duty_cycle
+                free_s = time_s + time_on_air_s[kind[message]] * max(1 / duty_cycle, _GUARD)
                 message += 1

@@ -1,8 +1,8 @@
 """The pass search.
 
 1. A satellite can be in view only within a known angle of the site, seen from the Earth's centre,
-   and that angle changes no faster than a known rate. So most of a coarse grid is provably empty.
-   What is left is halved, and sifted again, down to cells of 80 s.
+   and that angle's cosine bends no faster than a known rate. So most of a coarse grid is provably
+   empty. What is left is halved, and sifted again, down to cells of 80 s.
 2. A cell that short holds at most one turning point of the elevation. Each is found, whether or
    not the cell's ends are in view, which is what catches grazes and the dip between two peaks.
 3. Between turning points the elevation is monotonic, so each sign change is one rise or set.
@@ -31,7 +31,7 @@ _SHAPE_MARGIN = 1.005
 _LEAN_RAD = math.radians(0.2)
 
 # The rows of an array of samples.
-_TIME, _ANGLE, _CLEARANCE, _CLIMB = range(4)
+_TIME, _COSINE, _CLEARANCE, _CLIMB = range(4)
 _RISE, _PEAK, _SET = range(3)
 
 
@@ -86,7 +86,8 @@ def _state(ephemeris: Ephemeris, satellite: Indices, time_s: Floats) -> tuple[Fl
 
 
 def _orbit_bounds(ephemeris: Ephemeris, batch: Indices, time_s: Floats) -> tuple[Floats, Floats]:
-    """The largest radius of each satellite, and its largest angular rate over the ground."""
+    """The largest radius of each satellite, and the largest acceleration, in 1/s², of its
+    direction from the centre of the turning Earth."""
     sample_s = np.column_stack([time_s[:, ::_SHAPE_EVERY], time_s[:, -1]])
     _, position, velocity = ephemeris.inertial(batch.repeat(sample_s.shape[1]), sample_s.ravel())
     semi_latus, eccentricity = (
@@ -95,7 +96,8 @@ def _orbit_bounds(ephemeris: Ephemeris, batch: Indices, time_s: Floats) -> tuple
     apogee_m = semi_latus / np.maximum(1 - eccentricity, 1e-6)
     perigee_m = np.maximum(semi_latus / (1 + eccentricity), EQUATORIAL_RADIUS_M)
     rate_rad_s = np.sqrt(GM_M3_S2 * semi_latus) / perigee_m**2 + ROTATION_RAD_S
-    return _SHAPE_MARGIN * apogee_m.max(axis=1), _SHAPE_MARGIN**2 * rate_rad_s.max(axis=1)
+    bend = rate_rad_s**2 + 2 * eccentricity * GM_M3_S2 / perigee_m**3
+    return _SHAPE_MARGIN * apogee_m.max(axis=1), _SHAPE_MARGIN**8 * bend.max(axis=1)
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ class _Links:
         return self.observe(link, time_s, *_state(self.ephemeris, self.satellite[link], time_s))
 
     def observe(self, link: Indices, time_s: Floats, position: Floats, velocity: Floats) -> Floats:
-        """Time, central angle, clearance and climb.
+        """Time, the cosine of the central angle, clearance and climb.
 
         Clearance has the sign of elevation minus mask, and climb that of the elevation's rate.
         Both are scaled to be nearly straight in time, so that their roots take few steps.
@@ -125,7 +127,7 @@ class _Links:
         return np.array(
             np.broadcast_arrays(
                 time_s,
-                np.arccos(np.clip(cosine, -1, 1)),
+                cosine,
                 height - math.sin(self.mask_rad) * np.sqrt(range_squared),
                 dot(velocity, up) * range_squared - height * dot(sight, velocity),
             )
@@ -156,16 +158,20 @@ def _cells_near_view(
     position, velocity = (vector.reshape(3, satellites, 1, points) for vector in state)
     samples = links.observe(link, time_s[:, None], position, velocity).reshape(4, -1, points)
 
-    apogee_m, rate_rad_s = (bound.repeat(link.shape[1]) for bound in bounds)
+    apogee_m, bend = (bound.repeat(link.shape[1]) for bound in bounds)
     lowest_rad = links.mask_rad - _LEAN_RAD
     ground_m = np.sqrt(dot(links.site_position, links.site_position))
     view_rad = np.arccos(np.minimum(ground_m / apogee_m * math.cos(lowest_rad), 1)) - lowest_rad
+    least_cosine = np.cos(np.minimum(view_rad, math.pi))
 
     def may_be_in_view(link: Indices, left: Floats, right: Floats) -> np.ndarray:
         length_s = right[_TIME] - left[_TIME]
-        nearest_rad = (left[_ANGLE] + right[_ANGLE] - rate_rad_s[link] * length_s) / 2
+        # The top of the most curved parabola through both ends, or else the higher end.
+        change = abs(right[_COSINE] - left[_COSINE])
+        bulge = np.maximum(bend[link] * length_s**2 / 2, change) + 1e-12
+        most_cosine = (left[_COSINE] + right[_COSINE]) / 2 + (bulge + change**2 / bulge) / 4
         is_seen = (left[_CLEARANCE] > 0) | (right[_CLEARANCE] > 0)
-        return ((nearest_rad <= view_rad[link]) | is_seen) & (length_s > 0)
+        return ((most_cosine >= least_cosine[link]) | is_seen) & (length_s > 0)
 
     kept = may_be_in_view(link.reshape(-1, 1), samples[..., :-1], samples[..., 1:])
     cell_link, cell = np.nonzero(kept)

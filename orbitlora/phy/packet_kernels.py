@@ -17,7 +17,10 @@ _njit: Any = numba.njit
 kernel = _njit(cache=True, nogil=True, **_OPTIONS)
 """Compiles a function that Python calls. It cannot allocate, and so counts no references."""
 subroutine = _njit(no_cpython_wrapper=True, **_OPTIONS)
-"""Compiles a function that only kernels call, in half the time. Python must not call it."""
+"""Compiles a function that only kernels call, in half the time. Python must not call it.
+
+An integer literal as an argument compiles it once more, so wrap one in `np.int64`.
+"""
 
 _S3, _S5, _S7, _S9 = (np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(1, 5))
 _C2, _C4, _C6, _C8 = (np.float32((-1) ** k / math.factorial(2 * k)) for k in range(1, 5))

@@ -1,6 +1,8 @@
 """Monte Carlo packets: random bytes through the channel and a receiver, judged by the bytes."""
 
+import threading
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,6 +38,9 @@ from orbitlora.profile import Floats
 _MOST_DILATION = 0.01
 _BATCH_SAMPLES = 2_000_000
 _MOST_SNR_DB = 100.0  # noise below this is lost in single precision anyway
+# A shorter packet spends so much of its time in Python that threads would only fight for the GIL.
+_THREADED_FROM_SAMPLES = 60_000
+_short_packets = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,8 @@ def simulate_packets(
     _check_channels(given, time_on_air_s(radio, payload_bytes))
     senders = [(radio, payload_bytes), *((one.radio, one.payload_bytes) for one in interferers)]
     delivered = np.zeros(columns[0].size, bool)
-    size = max(1, int(_BATCH_SAMPLES / (time_on_air_s(radio, payload_bytes) * radio.bandwidth_hz)))
+    samples = time_on_air_s(radio, payload_bytes) * radio.bandwidth_hz
+    size = max(1, int(_BATCH_SAMPLES / samples))
 
     def run(first: int) -> int:
         batch = slice(first, first + size)
@@ -101,7 +107,8 @@ def simulate_packets(
             payload_bytes=payload_bytes,
             frequency_hz=frequency_hz,
         )
-        delivered[batch] = _run_batch(listener, senders, channels, random)
+        with _short_packets if samples < _THREADED_FROM_SAMPLES else nullcontext():
+            delivered[batch] = _run_batch(listener, senders, channels, random)
         return channels.shape[1]
 
     with progress.task("Simulating packets", delivered.size) as advance:

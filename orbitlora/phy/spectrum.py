@@ -28,7 +28,7 @@ def bin_powers(
         tones = np.empty((len(cycles[rows]), radio.chips), complex)
         _fill_tones(tones, first_turn[rows], bend[rows])
         np.fft.fft(tones, out=tones)
-        yield rows, np.abs(tones) ** 2
+        yield rows, tones.real**2 + tones.imag**2
 
 
 @njit(cache=True, nogil=True)

@@ -48,9 +48,7 @@ def _encode_blocks(nibbles: Bytes, blocks: Blocks, spreading_factor: int) -> Sym
 
 def hard_evidence(symbols: Symbols, rows: int, spreading_factor: int) -> Evidence:
     """The bits of decided symbols. Reduced rate rounds, and so forgives a bin either way."""
-    spacing = 1 << (spreading_factor - rows)
-    values = (symbols - 1 + spacing // 2) // spacing % (1 << rows)
-    return _word_signs(rows)[values]
+    return _word_signs(rows, spreading_factor).take(symbols, axis=0)
 
 
 def decode_blocks(evidence: Evidence, blocks: Blocks, *, soft: bool) -> Bytes:
@@ -60,7 +58,7 @@ def decode_blocks(evidence: Evidence, blocks: Blocks, *, soft: bool) -> Bytes:
     """
     used = 4 + blocks.parity if soft or blocks.parity > 2 else 4
     scoring = _scoring(blocks.rows, blocks.parity, used)
-    scores = evidence.reshape(blocks.count, len(scoring)) @ scoring
+    scores = evidence.reshape(blocks.count, len(scoring)).dot(scoring)
     return scores.reshape(-1, 16).argmax(axis=1).astype(np.uint8)
 
 
@@ -88,6 +86,7 @@ def _interleaver(rows: int, width: int) -> Symbols:
 
 
 @functools.cache
-def _word_signs(rows: int) -> Evidence:
-    values = np.arange(1 << rows)[:, None]
+def _word_signs(rows: int, spreading_factor: int) -> Evidence:
+    spacing, symbols = 1 << (spreading_factor - rows), np.arange(1 << spreading_factor)[:, None]
+    values = (symbols - 1 + spacing // 2) // spacing % (1 << rows)
     return (((values ^ values >> 1) >> np.arange(rows) & 1) * 2 - 1).astype(np.float32)

@@ -1,5 +1,6 @@
 """Header, whitening and CRC: between a payload and the nibbles that the code protects."""
 
+import functools
 from binascii import crc_hqx
 from dataclasses import dataclass
 
@@ -37,6 +38,7 @@ def payload_crc(payload: bytes) -> int:
     return crc_hqx(payload[:-2], 0) ^ int.from_bytes(payload[-2:], "big")
 
 
+@functools.cache
 def _header_checksum(fields: int) -> int:
     return sum(((fields & mask).bit_count() & 1) << bit for bit, mask in enumerate(_CHECKSUM_MASKS))
 

@@ -21,7 +21,7 @@ def _correlate(samples: Samples, work: Workspace, track: Floats, t: float) -> fl
     one FFT, it stays the matched filter when the samples fall between the chips.
     """
     chips, values, spectrum, powers = work.chips, work.values, work.spectrum, work.powers
-    late = strip(samples, work, track, t, 0, 0.0)
+    late = strip(samples, work, track, t, np.int64(0), 0.0)
     fft(values, spectrum, work.sample_plan)
     below, series, series_below = (
         spectrum[chips * (work.oversampling - 1) :],

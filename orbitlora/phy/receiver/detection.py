@@ -14,7 +14,9 @@ _TINY = np.float32(1e-35)
 
 
 @subroutine
-def _tone_powers(samples: Samples, work: Workspace, chip: int, down: bool, tones: Powers) -> None:
+def _tone_powers(
+    samples: Samples, work: Workspace, chip: int, direction: float, tones: Powers
+) -> None:
     """The dechirped power of one window in each run of three bins, in units of a bin's noise.
 
     Three bins hold a tone wherever it lies between them, and however the chirp's wrap splits it.
@@ -35,7 +37,7 @@ def _tone_powers(samples: Samples, work: Workspace, chip: int, down: bool, tones
         for index in range(count):
             middle = part[2 * index + 1]
             into[index] = part[2 * index] + middle + middle + part[2 * index + 2]
-    sign = np.float32(-1 if down else 1)
+    sign = np.float32(direction)
     for index in range(chips):
         values[index] *= np.complex64(complex(downchirp[index].real, sign * downchirp[index].imag))
     fft(values, work.spectrum, work.chip_plan)
@@ -81,7 +83,7 @@ def scan(
     sums = work.powers[:chips]
     while chip < last_chip:
         newest = chip // chips % rows
-        _tone_powers(samples, work, chip, False, history[newest])
+        _tone_powers(samples, work, chip, 1.0, history[newest])
         chip += chips
         sums[:] = 0
         for row in range(rows):
@@ -111,7 +113,7 @@ def find_downchirps(
     """
     chips, first = work.chips, chip - _WINDOWS_BEFORE * work.chips
     for row in range(len(tones)):
-        _tone_powers(samples, work, first + row * chips, True, tones[row])
+        _tone_powers(samples, work, first + row * chips, -1.0, tones[row])
     for row in range(len(tones) - 1):
         earlier, later = tones[row], tones[row + 1]
         for index in range(chips):

@@ -4,6 +4,7 @@
 and what is assumed is set out in docs/packets.md.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -57,6 +58,7 @@ def drift_limit_hz(radio: Radio) -> float:
     return radio.bin_width_hz / 3 * (16 if radio.uses_ldro else 1)
 
 
+@functools.lru_cache(maxsize=1024)
 def standard_loop_gain(radio: Radio, payload_bytes: int | None) -> float:
     """The share of its frequency error that `standard` corrects after each symbol.
 

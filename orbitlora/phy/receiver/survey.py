@@ -21,11 +21,12 @@ def survey_preamble(
     """Follow the preamble back, up to `most` symbols. Returns its length and the linear SNR."""
     chips, spectrum = work.chips, work.spectrum
     count = chips * work.oversampling
+    base = np.int64(0)
     signal = noise = 0.0
     measured = min(expected, _MEASURED_SYMBOLS - 2)
     for k in range(measured + 2):
         t, direction = (1.0 - k, -1.0) if k < 2 else (1.0 - k - SYNC_SYMBOLS, 1.0)
-        strip(samples, work, state[TRACK], t, 0, direction)
+        strip(samples, work, state[TRACK], t, base, direction)
         fft(work.values, spectrum, work.sample_plan)
         # Noise is taken clear of the tone's skirts, yet near enough to be in the signal's band.
         near, far = chips // 16, chips // 4
@@ -39,7 +40,7 @@ def survey_preamble(
 
     length, best, score = 1, -1e300, 0.0
     for symbols in range(1, most + 1):
-        strength = follow(samples, work, state, -float(SYNC_SYMBOLS + symbols), 0, 1.0, noise)
+        strength = follow(samples, work, state, -float(SYNC_SYMBOLS + symbols), base, 1.0, noise)
         score += (1 - 2 * min(abs(np.sqrt(strength / signal) - 1), 1.0)) * min(signal / noise, 20.0)
         if score + _PRIOR * (symbols == expected) > best:
             length, best = symbols, score + _PRIOR * (symbols == expected)

@@ -103,7 +103,7 @@ class Synchroniser:
             self._levels,
             self._sums,
         )
-        start, power = stream.origin + state[TRACK, START], self._levels.sum()
+        start, power = stream.origin + state.item(TRACK, START), sum(self._levels.tolist())
         # A frame is seen from several windows, and is worth reading again only with a better lock.
         repeated = abs(start - self._last_start) < 2 and power < 1.05 * self._last_power
         if repeated or start < self._earliest or not self._pilots_are_present():
@@ -115,8 +115,9 @@ class Synchroniser:
     def _best_alignment(self, samples: Samples, chip: int) -> Floats | None:
         find_downchirps(samples, self._work, chip, self._tones, self._candidates)
         best, best_power = None, 0.7 * self._least_power
-        for tried, (window, tone, down_power) in enumerate(self._candidates.tolist()):
-            if down_power <= 0.25 * self._candidates[0, 2] or (tried == 3 and best is None):
+        candidates = self._candidates.tolist()
+        for tried, (window, tone, down_power) in enumerate(candidates):
+            if down_power <= 0.25 * candidates[0][2] or (tried == 3 and best is None):
                 break
             sure = False
             for offset in self._offsets(tone):
@@ -146,7 +147,7 @@ class Synchroniser:
         if sum(levels) < self._least_power:
             return False
         # Not the preamble alone, in case the preamble is shorter than expected.
-        level = max(statistics.fmean(levels[4:]), 0.8 * min(levels[2:4]))
+        level = max(sum(levels[4:]) / len(levels[4:]), 0.8 * min(levels[2:4]))
         size = max(statistics.median(sizes[4:]), 0.8 * sorted(sizes)[-2])
         down, sync = (
             sum(levels[pair]) > 0.7 * level and min(sizes[pair]) > 0.35 * size

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitlora.phy.packet_waveform import Samples
-from orbitlora.phy.receiver.fft import FftPlan, fft_plan
+from orbitlora.phy.receiver.fft import fft_plan
+from orbitlora.phy.receiver.lanes import aligned
 
 Powers = NDArray[np.float32]
 
@@ -22,9 +23,9 @@ class Workspace(NamedTuple):
 
     chips: int
     oversampling: int
-    chip_plan: FftPlan
-    sample_plan: FftPlan
-    zoom_plan: FftPlan
+    chip_plan: Samples
+    sample_plan: Samples
+    zoom_plan: Samples
     downchirp: Samples
     series: Samples
     values: Samples
@@ -42,19 +43,13 @@ def workspace(chips: int, oversampling: int) -> Workspace:
         fft_plan(chips),
         fft_plan(chips * oversampling),
         fft_plan(ZOOM_SPAN * ZOOM),
-        _upchirp(chips, 1).conj().astype(np.complex64),
+        aligned(_upchirp(chips, 1).conj()),
         _chirp_series(chips),
-        _aligned(size),
-        _aligned(size),
+        aligned(np.zeros(size)),
+        aligned(np.zeros(size)),
         powers,
         powers.view(np.int32),
     )
-
-
-def _aligned(size: int) -> Samples:
-    """Zeros that begin on a cache line, where wide vectors load and store fastest."""
-    room = np.zeros(size + 8, np.complex64)
-    return room[-room.ctypes.data % 64 // 8 :][:size]
 
 
 @functools.cache
@@ -68,4 +63,4 @@ def _chirp_series(chips: int) -> Samples:
     """The conjugate Fourier series of the repeated upchirp: harmonics 0 to N−1, then −N to −1."""
     chirp = _upchirp(chips, 8)
     series = np.fft.fft(chirp).conj() / len(chirp)
-    return np.concatenate([series[:chips], series[-chips:]]).astype(np.complex64)
+    return aligned(np.concatenate([series[:chips], series[-chips:]]))

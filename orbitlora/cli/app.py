@@ -95,6 +95,8 @@ def _tell(kind: str, message: object) -> None:
 def main() -> NoReturn:
     # Imports and plots make many lasting objects, which the default would sift again and again.
     gc.set_threshold(100_000)
+    if "sweep" not in sys.argv:  # where Dask is installed, xarray would spend a second importing it
+        sys.modules["dask"] = None  # type: ignore[assignment]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     if sys.stderr.isatty():
@@ -106,4 +108,5 @@ def main() -> NoReturn:
         sys.stdout.flush()
     except OSError:  # already reported; keep Python from reporting it again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # or the interpreter spends a second sifting them all again on its way out
     sys.exit(code)

@@ -17,6 +17,8 @@ from orbitlora.report.geometry import NO_PASS, curves
 from orbitlora.report.tracks import TIME_LABEL, Track, tracks
 
 _BER_FLOOR = 1e-9
+# As plain text, because starting mathtext takes longer than drawing the plot.
+_BER_TICKS = {1: "1", 1e-2: "10⁻²", 1e-4: "10⁻⁴", 1e-6: "10⁻⁶", 1e-8: "10⁻⁸"}
 
 
 def has_shared_window(link: xr.Dataset) -> bool:
@@ -74,6 +76,8 @@ def link_ber(dataset: xr.Dataset, ax: Axes, *, compensated: bool = False) -> Non
     (track,) = tracks(dataset, 1)
     _by_sf(ax, track, track.data["ber_compensated" if compensated else "ber"], _BER_FLOOR)
     ax.set(xlabel=TIME_LABEL, ylabel="Bit error rate", yscale="log", ylim=(_BER_FLOOR / 2, 1.5))
+    ax.set_yticks(list(_BER_TICKS), _BER_TICKS.values())
+    ax.minorticks_off()
     ax.set_title("BER, predicted Doppler removed" if compensated else "BER, uncorrected")
     return legend_below(ax)
 

@@ -63,7 +63,8 @@ def _track(
         closest_s = np.interp(0, shift[around], seconds[around])
     closest = times[0] + np.timedelta64(round(closest_s * 1e6), "us")
     breaks = times[:-1][np.diff(seconds) > 1.5 * stride * step_s] + np.timedelta64(1, "us")
-    data = data.reindex(time=np.union1d(times, breaks))
+    if breaks.size:
+        data = data.reindex(time=np.union1d(times, breaks))
 
     parts = [closest.astype("datetime64[s]").item().strftime("%d %b %H:%M")]
     parts += [literal(data[f"{dim}_name"].item(), 16) for dim in _DIMS if dataset.sizes[dim] > 1]

@@ -18,6 +18,7 @@ from orbitlora.phy.compensation import Residual, residual
 from orbitlora.phy.correlation.aligned import aligned_max_correlation
 from orbitlora.phy.error_rates import error_rates
 from orbitlora.phy.frame.layout import time_on_air_s
+from orbitlora.phy.kernels import in_threads
 from orbitlora.phy.radio import SPREADING_FACTORS, Radio
 from orbitlora.profile import Floats
 from orbitlora.studies.doppler import LINK_DIMS, doppler_dataset, steps_within
@@ -144,6 +145,12 @@ def _predicted(
     return predicted[0][seen], predicted[1][seen]
 
 
+def _ber(met: Residual, snr_db: Floats, radio: Radio) -> Floats:
+    # The formula has no filter, so a signal outside the band would alias back into it.
+    heard_db = np.where(abs(met.offset_hz) > radio.bandwidth_hz / 2, _UNHEARD_DB, snr_db)
+    return error_rates(radio, heard_db, met.offset_hz, met.rate_hz_s).ber
+
+
 def link_dataset(link: Link, packets: dict[str, Floats]) -> xr.Dataset:
     """Geometry, Doppler, SNR, correlation and BER by time, with the flat values of `packets`."""
     own = link.scenario.settings.radio.radio()
@@ -162,13 +169,9 @@ def link_dataset(link: Link, packets: dict[str, Floats]) -> xr.Dataset:
 
     with progress.task("Computing error rates", 2 * len(radios)) as advance:
         for name, mode in (("ber", "none"), ("ber_compensated", "shift_and_rate")):
-            met, by_sf = link.residual(mode), []
-            # The formula has no filter, so a signal outside the band would alias back into it.
-            heard_db = np.where(abs(met.offset_hz) > own.bandwidth_hz / 2, _UNHEARD_DB, snr_db)
-            for radio in radios:
-                by_sf.append(
-                    link.spread(error_rates(radio, heard_db, met.offset_hz, met.rate_hz_s).ber)
-                )
+            by_sf = []
+            for ber in in_threads(functools.partial(_ber, link.residual(mode), snr_db), radios):
+                by_sf.append(link.spread(ber))
                 advance(1)
             variables[name] = (("satellite", "site", "sf", "time"), np.stack(by_sf, axis=2))
 

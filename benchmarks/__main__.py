@@ -5,9 +5,10 @@ Arguments choose jobs by a part of their name, and `commands` the whole-command 
 
 import os
 import platform
+import subprocess
 import sys
 
-from benchmarks import commands, speed_correlation, speed_decode, speed_geometry, speed_symbols
+from benchmarks import speed_correlation, speed_decode, speed_geometry, speed_symbols
 from benchmarks.harness import SHARED_DATA, Job, measure
 from benchmarks.markdown import print_table
 
@@ -16,7 +17,8 @@ JOBS = [*speed_geometry.JOBS, *speed_correlation.JOBS, *speed_symbols.JOBS, *spe
 
 def rows_of(job: Job) -> tuple[list[str], list[str]]:
     print(f"measuring {job.name}", file=sys.stderr)
-    ours, tenfold = measure(job.ours), measure(job.ours_tenfold)
+    tenfold = measure(job.ours_tenfold)  # first, so that any compiling is behind us
+    ours = measure(job.ours)
     peers = {name: measure(prepare) for name, prepare in job.peers.items()}
     agreements = {name: job.agree(ours.answer, peer.answer) for name, peer in peers.items()}
     name, peer = min(peers.items(), key=lambda each: each[1].seconds)
@@ -53,7 +55,9 @@ def main(wanted: list[str]) -> None:
         ours_and_peer = ["start-up, ours / peer", "peak memory, ours / peer"]
         print_table(["job", *ours_and_peer, "time at 10× the size", "memory at 10×"], size)
     if not wanted or "commands" in wanted:
-        commands.main()
+        # From a small process, because a child's peak memory starts at its parent's.
+        sys.stdout.flush()
+        subprocess.run([sys.executable, "-m", "benchmarks.commands"], check=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Whole commands as a user runs them, start-up included: first after installing, then warm."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -23,10 +24,14 @@ LINES = (
 )
 
 
+_WARM_RUNS = 3
+
+
 def timed(line: str, caches: str) -> tuple[float, float]:
     """Seconds, and the peak memory in MB of its largest process."""
     words = [str(SHARED_DATA / "elements" / w) if w == "active.tle" else w for w in line.split()]
     fresh = dict.fromkeys(("NUMBA_CACHE_DIR", "ORBITLORA_CACHE", "MPLCONFIGDIR"), caches)
+    fresh["PYTHONDONTWRITEBYTECODE"] = ""
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         process = subprocess.Popen(
@@ -46,7 +51,8 @@ def main() -> None:
     for line in LINES:
         print(f"measuring orbitlora {line}", file=sys.stderr)
         with tempfile.TemporaryDirectory() as caches:
-            (first_s, _), (warm_s, peak_mb) = timed(line, caches), timed(line, caches)
+            (first_s, _), *warm = (timed(line, caches) for _ in range(1 + _WARM_RUNS))
+        warm_s, peak_mb = map(statistics.median, zip(*warm, strict=True))
         name = line.replace(CATALOGUE, "--tle active.tle")
         rows.append([f"`{name}`", f"{first_s:.2f} s", f"{warm_s:.2f} s", f"{peak_mb:,.0f} MB"])
     print_table(["command", "first run", "warm", "peak memory"], rows)

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -15,8 +16,8 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 Prepare = Callable[[], Callable[[], Any]]
 """Imports and builds the input, then returns the work to time. It must be picklable."""
 
-_REPEAT_FOR_S = 2.0
-_MOST_REPEATS = 5
+_REPEAT_FOR_S = 5.0
+_ONCE_FROM_S = 40.0
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,21 @@ def measure(prepare: Prepare) -> Measurement:
 
 
 def _measure_here(prepare: Prepare) -> Measurement:
+    # Once glibc has freed a block this large it keeps smaller ones, and NumPy's temporaries no
+    # longer cost page faults. Without this, a peer's time can double by the luck of its sizes.
+    bytes(30_000_000)
     began = time.perf_counter()
     work = prepare()
     prepared_s = time.perf_counter() - began
     runs: list[float] = []
-    # The first run may load compiled code, so all but very slow work runs again.
-    while len(runs) < _MOST_REPEATS and (sum(runs[1:]) < _REPEAT_FOR_S and sum(runs) < 15):
+    # The first run may load compiled code, so it counts only for very slow work.
+    while not runs or (runs[0] < _ONCE_FROM_S and sum(runs[1:]) < _REPEAT_FOR_S):
         answer = None
         began = time.perf_counter()
         answer = work()
         runs.append(time.perf_counter() - began)
-    return Measurement(min(runs), prepared_s + runs[0] - min(runs), peak_mb(), answer)
+    seconds = statistics.median(runs[1:] or runs)
+    return Measurement(seconds, prepared_s + max(runs[0] - seconds, 0), peak_mb(), answer)
 
 
 def peak_mb() -> float:

@@ -5,14 +5,14 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 Advance = Callable[[float], None]
-Reporter = Callable[[str, float], AbstractContextManager[Advance]]
+Reporter = Callable[[str, float | None], AbstractContextManager[Advance]]
 
 reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
 
 
 @contextmanager
-def task(description: str, total: float) -> Iterator[Advance]:
-    """Yield `advance(amount)`, whose amounts add up to `total`."""
+def task(description: str, total: float | None) -> Iterator[Advance]:
+    """Yield `advance(amount)`, whose amounts add up to `total`, if that is known."""
     report = reporter.get()
     if report is None:
         yield lambda amount: None

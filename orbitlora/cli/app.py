@@ -7,11 +7,12 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from typing import Annotated, Any, NoReturn
 
 import typer
 
-from orbitlora import progress
+from orbitlora import progress, second_process
 from orbitlora.cli import commands
 from orbitlora.cli.options import with_option_groups
 from orbitlora.errors import InputError, OrbitloraWarning
@@ -25,6 +26,7 @@ _PANELS = {
 }
 COMMANDS = {name: panel for panel, names in _PANELS.items() for name in names}
 
+_SHARED_BY_RUN = ("orbitlora.studies.run", "orbitlora.report.run_page")
 _CLOSED_PIPE, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 # Typer has moved click's classes between releases; BadParameter's parent is the usage error.
 _UsageError: Any = typer.BadParameter.__mro__[1]
@@ -92,18 +94,25 @@ def _tell(kind: str, message: object) -> None:
     print(f"{kind}: {text}", file=sys.stderr)
 
 
+def _cores() -> int:
+    if os.environ.get("NUMBA_NUM_THREADS") == "1":
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def main() -> NoReturn:
-    # Imports and plots make many lasting objects, which the default would sift again and again.
-    gc.set_threshold(100_000)
-    if "sweep" not in sys.argv:  # where Dask is installed, xarray would spend a second importing it
-        sys.modules["dask"] = None  # type: ignore[assignment]
+    arguments = sys.argv[1:]
+    if "sweep" not in arguments:
+        second_process.lighten()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     if sys.stderr.isatty():
         from orbitlora.cli.progress_bar import progress_bar
 
         progress.reporter.set(progress_bar)
-    code = invoke(sys.argv[1:])
+    shares = arguments[:1] == ["run"] and _cores() > 1
+    with second_process.started(*_SHARED_BY_RUN) if shares else nullcontext():
+        code = invoke(arguments)
     try:
         sys.stdout.flush()
     except OSError:  # already reported; keep Python from reporting it again at exit

@@ -13,7 +13,7 @@ _SHOW_AFTER_S = 0.5
 
 
 @contextmanager
-def progress_bar(description: str, total: float) -> Iterator[progress.Advance]:
+def progress_bar(description: str, total: float | None) -> Iterator[progress.Advance]:
     """One bar for the outermost task, and none for work that ends at once."""
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task(description, total=total)

@@ -9,7 +9,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from orbitlora.report import network_plots as plots
-from orbitlora.report.page import Picture, panel, render
+from orbitlora.report.page import Panel, pictures, render
 
 _MOST_ROWS = 20
 _MAP_INCHES = (5.0, 3.4)
@@ -32,9 +32,9 @@ def network_answer(results: xr.DataTree) -> list[str]:
 def network_section(results: xr.DataTree) -> Markup:
     places = results["site_coverage" if "site_coverage" in results.children else "coverage"]
     maps = [
-        panel(
+        Panel(
             functools.partial(
-                plots.coverage_map, results["coverage_map"], variable=name, places=dots
+                plots.coverage_map, results["coverage_map"].to_dataset(), variable=name, places=dots
             ),
             caption,
             _MAP_INCHES,
@@ -42,7 +42,7 @@ def network_section(results: xr.DataTree) -> Markup:
         for name, dots, caption in (
             (
                 "covered_fraction",
-                results["coverage"],
+                results["coverage"].to_dataset(),
                 f"Coverage, with the {_noun(results)}s in green. Grey sees no satellite.",
             ),
             ("longest_gap", None, "The longest wait for a satellite within the span."),
@@ -58,7 +58,7 @@ def network_section(results: xr.DataTree) -> Markup:
         render(
             "network.html",
             traffic=_traffic_section(results) if "network" in results.children else None,
-            maps=maps,
+            maps=pictures(maps),
             places=_coverage_rows(places.to_dataset()),
             place_count=places["latitude"].size,
         )
@@ -126,8 +126,8 @@ def _coverage(results: xr.DataTree) -> str:
 
 def _traffic_section(results: xr.DataTree) -> dict[str, Any]:
     network, load = results["network"].to_dataset(), results["load"].to_dataset()
-    pictures: list[Picture] = [
-        panel(functools.partial(draw, dataset), caption)
+    panels = [
+        Panel(functools.partial(draw, dataset), caption)
         for draw, dataset, caption in (
             (
                 plots.throughput,
@@ -156,7 +156,7 @@ def _traffic_section(results: xr.DataTree) -> dict[str, Any]:
     sf_rows = [_count_row(f"SF{sf}", by_sf.sel(sf=sf)) for sf in network.sf.values]
     is_listed = "device_name" in network.coords or len(ratio) <= _MOST_ROWS
     return {
-        "pictures": pictures,
+        "pictures": pictures(panels),
         "headings": [
             "Sent",
             "Delivered",

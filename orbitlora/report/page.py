@@ -1,14 +1,16 @@
 """Renders a self-contained HTML page: no script, no font and no image is fetched."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import jinja2
 from matplotlib.axes import Axes
 
 from orbitlora.report.canvas import picture_bytes
+from orbitlora.second_process import aside
 from orbitlora.version import VERSION
 
 # Narrow enough for its labels to be read on a phone, and two fit across a wide page.
@@ -34,10 +36,24 @@ class Picture:
         return f"data:{self.media_type};base64,{base64.b64encode(self.content).decode()}"
 
 
-def panel(
-    draw: Callable[[Axes], object], caption: str, size_inches: tuple[float, float] = PANEL_INCHES
-) -> Picture:
-    return Picture(picture_bytes(draw, "svg", size_inches), caption)
+@dataclass(frozen=True)
+class Panel:
+    """A picture that is yet to be drawn."""
+
+    draw: Callable[[Axes], object]
+    caption: str
+    size_inches: tuple[float, float] = PANEL_INCHES
+
+
+def pictures(panels: Sequence[Panel]) -> list[Picture]:
+    """The second process, if there is one, draws the later half."""
+    half = (len(panels) + 1) // 2
+    later = aside("Drawing", partial(_drawn, panels[half:]))
+    return _drawn(panels[:half]) + later()
+
+
+def _drawn(panels: Sequence[Panel]) -> list[Picture]:
+    return [Picture(picture_bytes(p.draw, "svg", p.size_inches), p.caption) for p in panels]
 
 
 def render(template: str, **context: Any) -> str:

@@ -13,7 +13,7 @@ from orbitlora.report import link as link_plots
 from orbitlora.report import plan as plan_plots
 from orbitlora.report.answer import answer, clock, percent, settings_of
 from orbitlora.report.comparison import compare
-from orbitlora.report.page import Picture, panel, render
+from orbitlora.report.page import Panel, pictures, render
 
 _MOST_ROWS = 40
 _BEST_SETTINGS = 5
@@ -80,24 +80,26 @@ def _link_sections(results: xr.DataTree) -> dict[str, Any]:
         "symbols": _rows(link, "sf", partial(_symbol_row, has_pairs=has_pairs)),
         "has_pairs": has_pairs,
         "comparison": None,
-    } | _pictures(link, plan, has_pairs)
+    }
+    panels = _panels(link, plan, has_pairs)
     if "comparison" in results.children:
         comparison = results["comparison"].to_dataset()
         sections["comparison"] = _rows(comparison, "pass", _comparison_row)
         sections["remarks"] = sorted(set(comparison.remark.values.ravel()) - {""})
         peaks = comparison.max_elevation.values
-        sections["comparison_pictures"] = [
-            panel(
+        panels["comparison_pictures"] = [
+            Panel(
                 partial(compare, comparison, index=index),
                 f"The {which} pass by SGP4 and by each closed form, with their errors.",
                 _TALL,
             )
             for index, which in {peaks.argmax(): "highest", peaks.argmin(): "lowest"}.items()
         ]
-    return sections
+    drawn = iter(pictures([panel for group in panels.values() for panel in group]))
+    return sections | {name: [next(drawn) for _ in group] for name, group in panels.items()}
 
 
-def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, list[Picture]]:
+def _panels(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, list[Panel]]:
     # Near sites would only draw over one another, so the first that sees a pass stands for all.
     one_site = link.isel(
         site=[int(link.doppler_shift.notnull().any(("satellite", "time")).values.argmax())]
@@ -105,7 +107,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
     site = one_site.site_name.item()
     sky = (
         [
-            panel(
+            Panel(
                 partial(geometry.sky, one_site),
                 f"The sky over {site}, with north up and the zenith in the middle.",
                 _TALL,
@@ -116,11 +118,11 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
     )
     pairs = (
         [
-            panel(
+            Panel(
                 partial(link_plots.differential_doppler, link),
                 "The difference between the first two sites' shifts, while both see the satellite.",
             ),
-            panel(
+            Panel(
                 partial(link_plots.link_correlation, link),
                 "How alike the two sites' symbols can be: least at half a bin of differential.",
             ),
@@ -131,7 +133,7 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
     return {
         "pass_pictures": [
             *sky,
-            panel(
+            Panel(
                 partial(geometry.doppler, one_site),
                 f"Shift and rate at {site}. The shift is positive while the satellite approaches.",
                 _TALL,
@@ -139,26 +141,26 @@ def _pictures(link: xr.Dataset, plan: xr.Dataset, has_pairs: bool) -> dict[str, 
         ],
         "symbol_pictures": [
             *pairs,
-            panel(
+            Panel(
                 partial(link_plots.link_ber, one_site),
                 "The highest pass with nothing corrected. A rate of 0.5 is a coin toss.",
             ),
-            panel(
+            Panel(
                 partial(link_plots.link_ber, one_site, compensated=True),
                 "The same pass with the predicted shift and rate removed. The floor is 10⁻⁹.",
             ),
         ],
         "packet_pictures": [
-            panel(partial(link_plots.link_snr, one_site), "The link budget's SNR along each pass."),
-            panel(
+            Panel(partial(link_plots.link_snr, one_site), "The link budget's SNR along each pass."),
+            Panel(
                 partial(link_plots.link_per, one_site),
                 "The scenario's own setting along the highest pass.",
             ),
-            panel(
+            Panel(
                 partial(plan_plots.ranking, plan),
                 "The best settings. Black lines are 95% intervals.",
             ),
-            panel(partial(plan_plots.usable_part, plan), "Where in the pass each setting works."),
+            Panel(partial(plan_plots.usable_part, plan), "Where in the pass each setting works."),
         ],
     }
 

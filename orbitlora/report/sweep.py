@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from orbitlora.report.canvas import COLOURS, axis_label, legend_below, literal, plot
-from orbitlora.report.page import panel, render
+from orbitlora.report.page import Panel, pictures, render
 from orbitlora.variables import VARIABLES
 
 # The results worth a plot, most telling first, with their titles.
@@ -95,14 +95,16 @@ def sweep_page(dataset: xr.Dataset) -> str:
             f"the cell {names[i]} failed: {failures[i]}"
             for i in np.flatnonzero(failures != "")[:20]
         ],
-        pictures=[
-            panel(
-                partial(sweep, dataset, variable=name),
-                f"{VARIABLES[name].long_name.capitalize()}.",
-                (5.0, 4.0),
-            )
-            for name in headlines
-        ],
+        pictures=pictures(
+            [
+                Panel(
+                    partial(sweep, dataset, variable=name),
+                    f"{VARIABLES[name].long_name.capitalize()}.",
+                    (5.0, 4.0),
+                )
+                for name in headlines
+            ]
+        ),
         headings=list(columns),
         rows=list(zip(*columns.values(), strict=True))[:_MOST_ROWS],
         keys=len(swept),

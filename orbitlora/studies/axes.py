@@ -78,8 +78,8 @@ class Grid:
                 advance(amount)
 
             @contextmanager
-            def within_a_point(_: str, total: float) -> Iterator[progress.Advance]:
-                yield lambda amount: move(amount / total)
+            def within_a_point(_: str, total: float | None) -> Iterator[progress.Advance]:
+                yield lambda amount: move(amount / (total or math.inf))
 
             outer = progress.reporter.set(within_a_point)
             try:

@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from orbitlora.io.scenario import Scenario, ScenarioLike, load_scenario
 from orbitlora.orbit.sgp4_geometry import Sgp4Geometry
 from orbitlora.phy.intervals import binomial_interval
 from orbitlora.profile import Floats
+from orbitlora.second_process import aside
 from orbitlora.studies.compare import comparison_dataset
 from orbitlora.studies.delivery import Courier, affordable
 from orbitlora.studies.labelled import labelled
@@ -45,9 +47,10 @@ def run(scenario: ScenarioLike) -> xr.DataTree:
     figures: dict[str, Any] = {}
     with _noting_warnings() as caveats:
         if scenario.sites:
+            shortlist = aside("Simulating the settings", partial(_shortlist, scenario))
             link = Link.of(scenario)
             figures, along = _own_radio(link)
-            groups = _link_groups(link, along)
+            groups = _link_groups(link, along) | {"plan": shortlist()}
         network_groups, network_figures = _network(scenario)
     root = labelled(
         scenario.settings.title or "LoRa link over satellite passes",
@@ -64,6 +67,10 @@ def headline(scenario: Scenario) -> dict[str, Any]:
     """The figures at the root of `run`'s results, without the work that only its groups need."""
     figures = _own_radio(Link.of(scenario))[0] if scenario.sites else {}
     return figures | _network(scenario, headline_only=True)[1]
+
+
+def _shortlist(scenario: Scenario) -> xr.Dataset:
+    return plan_dataset(Link.of(scenario), every_setting=False)
 
 
 def _network(
@@ -136,7 +143,6 @@ def _link_groups(link: Link, packets_along: dict[str, Floats]) -> dict[str, xr.D
         ),
         "windows": windows_dataset(geometry, link.visibility.shared()),
         "link": link_dataset(link, packets_along),
-        "plan": plan_dataset(link, every_setting=False),
     }
     if link.seen.any():
         groups["by_sf"] = by_sf_dataset(link)

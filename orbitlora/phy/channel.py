@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from orbitlora.errors import InputError, check_choice, check_number
 from orbitlora.phy.radio import check_frequency
-from orbitlora.profile import RangeProfile
 
 CHANNELS = ("constant", "linear", "exact")
 
@@ -47,18 +46,6 @@ class Doppler:
             checked["frequency_hz"] = check_frequency(self.frequency_hz)
         for field, value in checked.items():
             object.__setattr__(self, field, value)
-
-    @classmethod
-    def from_profile(cls, profile: RangeProfile, frequency_hz: float, time_s: float) -> "Doppler":
-        """The channel of a symbol that starts at `time_s`, on the profile's own clock."""
-        check_frequency(frequency_hz)
-        check_number("the time", time_s, profile.time_s[0], profile.time_s[-1], "s")
-        instant = profile.at([time_s])
-        shift, rate = (
-            instant.doppler_shift_hz(frequency_hz),
-            instant.doppler_rate_hz_s(frequency_hz),
-        )
-        return cls(shift[0], rate[0], frequency_hz)
 
 
 STILL = Doppler()

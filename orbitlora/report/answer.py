@@ -142,9 +142,9 @@ def _tolerance(rows: xr.Dataset, link: xr.Dataset, shift_hz: float) -> str:
     bare = _factors_that("tolerate", link.sf.values[half_bin_hz >= shift_hz])
     return (
         f"With this receiver at {link.attrs['bandwidth_hz'] / 1e3:g} kHz, {'; '.join(parts)}. "
-        "A bare detector, with no synchronisation or correction, fails past half an FFT bin "
-        f"({half_bin_hz[0]:,.0f} Hz at SF5, {half_bin_hz[-1]:,.0f} Hz at SF12): with one, "
-        f"{bare} the whole shift."
+        f"With a bare detector, which neither synchronises nor corrects, {bare} the whole shift: "
+        f"its limit is half an FFT bin, {half_bin_hz[0]:,.0f} Hz at SF5 and "
+        f"{half_bin_hz[-1]:,.0f} Hz at SF12."
     )
 
 

@@ -15,11 +15,11 @@ _MOST_TICKS = 6
 
 
 @plot
-def fit(fits: xr.Dataset, ax: Axes) -> None:
+def fit(dataset: xr.Dataset, ax: Axes) -> None:
     """The measured curve and the best prediction, over the residuals of the best two."""
     top, bottom = split(ax, 3, 2)
-    time, measured_hz = fits["time"].values, fits["measured_frequency"].values
-    carrier_hz, residual_hz = float(fits["carrier"][0]), fits["residual"].values
+    time, measured_hz = dataset["time"].values, dataset["measured_frequency"].values
+    carrier_hz, residual_hz = float(dataset["carrier"][0]), dataset["residual"].values
     many = len(time) > _MANY_POINTS
     dots: dict[str, Any] = {
         "linestyle": "",
@@ -42,13 +42,15 @@ def fit(fits: xr.Dataset, ax: Axes) -> None:
         label="best fit",
     )
     top.set_ylabel("From the carrier (kHz)")
-    top.set_title(_verdict(fits))
+    top.set_title(_verdict(dataset))
     top.legend(
         loc="best" if gaps.size and not many else "upper right", markerscale=3 if many else 1.5
     )
 
-    rms_hz = fits["rms_error"].values[:2]
-    for row, name in enumerate(fits["satellite_name"].values[:2][rms_hz <= _FAR_WORSE * rms_hz[0]]):
+    rms_hz = dataset["rms_error"].values[:2]
+    for row, name in enumerate(
+        dataset["satellite_name"].values[:2][rms_hz <= _FAR_WORSE * rms_hz[0]]
+    ):
         label = f"{literal(name, 24)}: {rms_hz[row]:.1f} Hz rms"
         bottom.plot(x, residual_hz[row], color=COLOURS[row], label=label, zorder=3 - row, **dots)
     bottom.axhline(0, color=MUTED, linewidth=0.8)
@@ -74,10 +76,10 @@ def _close_gaps(ax: Axes, time: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return x
 
 
-def _verdict(fits: xr.Dataset) -> str:
-    verdict = f"{literal(fits['satellite_name'].values[0], 24)} fits best, at "
-    verdict += f"{float(fits['carrier'][0]) / 1e6:.6f} MHz"
-    if fits["fraction_in_view"][0] < 0.5:
+def _verdict(dataset: xr.Dataset) -> str:
+    verdict = f"{literal(dataset['satellite_name'].values[0], 24)} fits best, at "
+    verdict += f"{float(dataset['carrier'][0]) / 1e6:.6f} MHz"
+    if dataset["fraction_in_view"][0] < 0.5:
         return f"{verdict}, but is under the horizon"
-    rivals = int(fits["contender"].sum()) - 1
+    rivals = int(dataset["contender"].sum()) - 1
     return f"{verdict}; {rivals} more cannot be ruled out" if rivals else verdict

@@ -26,6 +26,7 @@ _CAUSE_COLOURS = ("#9CA3AF", COLOURS[4], COLOURS[3], COLOURS[6], COLOURS[5], COL
 def coverage_map(
     dataset: xr.Dataset,
     ax: Axes,
+    *,
     variable: str = "covered_fraction",
     places: xr.Dataset | xr.DataTree | None = None,
 ) -> None:

@@ -151,3 +151,21 @@ def test_a_mangled_scenario_gives_a_result_or_our_own_error(load):
         with contextlib.suppress(orbitlora.InputError), warnings.catch_warnings(action="ignore"):
             loaded += bool(load("\n".join(lines)))
     assert 50 < loaded < 550
+
+
+def numbers_in(value, key=""):
+    if isinstance(value, dict | list):
+        for name, each in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from numbers_in(each, f"{key}{name}.")
+    elif type(value) in (int, float):
+        yield key[:-1], value
+
+
+@pytest.mark.parametrize("name", ["norbi", "paper", "walker"])
+def test_every_number_may_be_written_as_text(name):
+    table = {"link.satellite.antenna_gain_dbi": [[0, -3], [90, 5]]}
+    scenario = orbitlora.load_scenario(name).replace(table)
+    as_text = {key: str(value) for key, value in numbers_in(scenario.settings.model_dump())}
+    as_text["link.satellite.antenna_gain_dbi"] = [["0", "-3 dBi"], ["90", "5"]]
+    assert len(as_text) > 20
+    assert scenario.replace(as_text).settings == scenario.settings

@@ -44,7 +44,8 @@ def test_the_waveform_equals_its_definition_in_every_model(sf, share, doppler, c
 @pytest.mark.parametrize("start", [-200.0, -30.0, 0.0, 90.0])
 def test_the_exact_channel_is_the_sent_wave_delayed_by_a_real_path(start):
     radio, carrier = Radio(10, 125e3), 868e6
-    doppler = Doppler.from_profile(flyby(np.arange(-300.0, 300)), carrier, start)
+    path = flyby(np.float64(start))
+    doppler = Doppler(path.doppler_shift_hz(carrier), path.doppler_rate_hz_s(carrier), carrier)
     times = np.arange(radio.chips) / radio.bandwidth_hz
     farther = flyby(start + times).range_m - flyby(np.array(start)).range_m
     delay = farther / LIGHT_SPEED_M_S
@@ -92,7 +93,6 @@ def test_samples_are_the_continuous_wave_at_multiples_of_the_sampling_time(chips
         (lambda: chirp(SF12, doppler=Doppler(2e4, 0, 1e6)), "of the carrier"),
         (lambda: Doppler(float("nan")), "offset"),
         (lambda: Doppler(0, 0, 868), "carrier"),
-        (lambda: Doppler.from_profile(flyby(np.arange(5.0)), 868e6, 9), "time"),
     ],
 )
 def test_bad_arguments_are_named(call, words):

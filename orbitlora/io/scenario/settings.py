@@ -27,6 +27,7 @@ from orbitlora.io.scenario.values import (
     integer,
     number,
     numbers,
+    spelt,
 )
 from orbitlora.io.sites import parse_site
 from orbitlora.orbit.site import Site
@@ -125,13 +126,16 @@ class RadioTable(Table):
 def _gain(value: Any) -> Any:
     """A constant, or rows of [elevation_deg, gain_dbi]."""
     if not isinstance(value, list | tuple):
-        return check_number("the gain", value, -200, 200, "dBi")
+        return check_number("the gain", spelt(value, "dBi"), -200, 200, "dBi")
     if not value or not all(isinstance(row, list | tuple) and len(row) == 2 for row in value):
         raise InputError(
             "give one gain, or rows of [elevation_deg, gain_dbi] like [[0, -3], [90, 5]]."
         )
     rows = sorted(
-        (check_number("an elevation", deg, -90, 90, "deg"), check_number("a gain", dbi, -200, 200))
+        (
+            check_number("an elevation", spelt(deg, "deg"), -90, 90, "deg"),
+            check_number("a gain", spelt(dbi, "dBi"), -200, 200),
+        )
         for deg, dbi in value
     )
     if any(lower[0] == upper[0] for lower, upper in pairwise(rows)):

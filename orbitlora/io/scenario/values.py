@@ -21,9 +21,13 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-def _read(check: Callable[[Any], Any], unit: str = "") -> BeforeValidator:
+def spelt(value: Any, unit: str = "") -> Any:
     """A number may also be text, such as "250k"."""
-    return BeforeValidator(lambda v: check(parse_number(v, unit) if isinstance(v, str) else v))
+    return parse_number(value, unit) if isinstance(value, str) else value
+
+
+def _read(check: Callable[[Any], Any], unit: str = "") -> BeforeValidator:
+    return BeforeValidator(lambda value: check(spelt(value, unit)))
 
 
 def number(low: float, high: float = float("inf"), unit: str = "") -> BeforeValidator:

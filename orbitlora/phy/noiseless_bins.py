@@ -35,11 +35,6 @@ class Draws:
     windows: Integers
     """Which part of a longer interfering symbol the wanted one meets."""
 
-    def __getitem__(self, trials: slice) -> "Draws":
-        return Draws(
-            self.sent[trials], self.others[trials], self.phases[trials], self.windows[trials]
-        )
-
 
 class Link:
     """Amplitudes are set so that the noise in an FFT bin has unit power."""

@@ -14,8 +14,8 @@ from orbitlora.phy.noiseless_bins import Link
 from orbitlora.phy.noisy_decision import noisy_decisions
 from orbitlora.phy.radio import Radio
 
-# A block has its own random numbers, so threads change nothing. A batch stays in the cache.
-_BLOCK_SAMPLES, _BATCH_SAMPLES = 1 << 19, 1 << 16
+# A block has its own random numbers, so threads change nothing.
+_BLOCK_SAMPLES = 1 << 19
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def simulate_symbols(
     seed = check_integer("the seed", seed, 0)
     link = Link(radio, check_snr(snr_db), doppler, interferer, channel)
     shift_bins = round(doppler.shift_hz / radio.bin_width_hz)
-    block, batch = _BLOCK_SAMPLES // radio.chips, _BATCH_SAMPLES // radio.chips
+    block = _BLOCK_SAMPLES // radio.chips
 
     def wrong_bits(first: int) -> Integers:
         random = np.random.Generator(np.random.SFC64([seed, first // block]))
@@ -60,11 +60,8 @@ def simulate_symbols(
         # The table pays for itself only in a long run, which a target may yet cut short.
         is_long = (first if target_errors else symbols / 2) >= link.table_rows
         bins_of = link.from_table if is_long and link.suits_a_table else link.from_waveforms
-        decided = []
-        for row in range(0, len(draws.sent), batch):
-            some = draws[row : row + batch]
-            decided.append(noisy_decisions(bins_of(some), some.sent + shift_bins, random))
-        return np.bitwise_count(draws.sent ^ np.concatenate(decided))
+        decided = noisy_decisions(bins_of(draws), draws.sent + shift_bins, random)
+        return np.bitwise_count(draws.sent ^ decided)
 
     done = symbol_errors = bit_errors = 0
     with (

@@ -1,5 +1,6 @@
 """Builds Datasets whose variables are labelled from the one table."""
 
+import functools
 import json
 import re
 from collections.abc import Mapping
@@ -53,7 +54,8 @@ def _variable(name: str, given: Any) -> xr.Variable:
         values = np.asarray(values, "datetime64[us]").astype("datetime64[ns]")
         attrs["units_metadata"] = "leap_seconds: none"
     elif definition.units == LABEL:
-        values = np.vectorize(storable, [object])(np.asarray(values, object))
+        labels = np.asarray(values, object)
+        values = np.frompyfunc(functools.cache(storable), 1, 1)(labels, out=np.empty_like(labels))
     else:
         values = np.asarray(values)
         values = values.astype(np.int8) if values.dtype == bool else values

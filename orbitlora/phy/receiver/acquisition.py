@@ -12,7 +12,7 @@ from orbitlora.phy.packet_kernels import cis, kernel, power, subroutine
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.receiver.detection import largest
 from orbitlora.phy.receiver.fft import fft
-from orbitlora.phy.receiver.models import MOST_SLIP
+from orbitlora.phy.receiver.models import MOST_DRIFT, MOST_SLIP, TRACKING_CAPTURE
 from orbitlora.phy.receiver.track import (
     OFFSET,
     RATE,
@@ -27,6 +27,8 @@ from orbitlora.profile import Floats
 
 POINTS = ZOOM * ZOOM_SPAN
 _REACH = POINTS // 2
+_COARSE_DRIFTS = np.linspace(-MOST_DRIFT, MOST_DRIFT, 17)
+_FINE_DRIFTS = np.linspace(-0.08, 0.08, 5)
 _SLIP_STEPS = 20
 _MOST_PENALTY = 8.0
 
@@ -71,8 +73,8 @@ def _line_start(k: int, pilots: int, drift: float) -> int:
     return (int(np.rint(drift * (middle - k) * ZOOM)) - _REACH) % POINTS
 
 
-@kernel
-def align(
+@subroutine
+def _align(
     samples: Samples,
     work: Workspace,
     pilots: Symbols,
@@ -84,10 +86,9 @@ def align(
 ) -> float:
     """Move `track` onto the line that the pilots' tones lie on, and return their summed power.
 
-    Each one's power, in `levels`, is 1 for noise and at most ZOOM_SPAN.
-    Each of `drifts` is tried, and so is none at all.
-    Drift is
-    put down to the carrier, and must earn its place against a prior of `drift_spread`.
+    Each one's power, in `levels`, is 1 for noise and at most ZOOM_SPAN. Each of `drifts` is tried,
+    and so is none at all. Drift is put down to the carrier, and must earn its place against a prior
+    of `drift_spread`.
     """
     for k in range(len(pilots)):
         strip(samples, work, track, 1.0 - k, pilots[k], -1.0 if k < 2 else 1.0)
@@ -118,6 +119,51 @@ def align(
 
 
 @kernel
+def best_alignment(
+    samples: Samples,
+    work: Workspace,
+    pilots: Symbols,
+    candidates: Floats,
+    drift_spread: float,
+    hopeful_power: float,
+    sure_power: float,
+    spectra: Powers,
+    levels: Floats,
+    trial: Floats,
+    best: Floats,
+) -> bool:
+    """Align the pilots to the `candidates` of `find_downchirps`, and keep the `best` track.
+
+    False if none passes `hopeful_power`. One that passes `sure_power` ends the search.
+    """
+    found, best_power = False, hopeful_power
+    for tried in range(len(candidates)):
+        if candidates[tried, 2] <= 0.25 * candidates[0, 2] or (tried == 3 and not found):
+            break
+        sure = False
+        for reading in range(2):  # the downchirps give twice the offset, so near ±B/4 it has two
+            offset = (candidates[tried, 1] - reading * work.chips) / 2
+            if abs(offset) > TRACKING_CAPTURE * work.chips + 1:
+                continue
+            trial[:] = 0
+            trial[START], trial[OFFSET] = candidates[tried, 0] + offset, offset
+            for drifts in (_COARSE_DRIFTS, _FINE_DRIFTS):
+                total = _align(samples, work, pilots, trial, drifts, drift_spread, spectra, levels)
+                if total <= max(0.85 * best_power, hopeful_power):
+                    break
+            if total > best_power:
+                found, best_power = True, total
+                for index in range(len(best)):
+                    best[index] = trial[index]
+                # An alignment that is one symbol out leaves a pilot missing.
+                weakest = min(levels[0], levels[1], levels[2], levels[3]) * len(pilots)
+                sure = total > sure_power and weakest > 0.6 * total
+        if sure:
+            break
+    return found
+
+
+@kernel
 def settle(
     samples: Samples,
     work: Workspace,
@@ -129,7 +175,7 @@ def settle(
     sums: Samples,
 ) -> None:
     """Start the filter from an aligned track and run it over the pilots, whose power goes into
-    `levels` in the units of `align`, and whose complex amplitude goes into `sums`."""
+    `levels` in the units of `_align`, and whose complex amplitude goes into `sums`."""
     track = state[TRACK]
     drift, noise = track[RATE], 1e-35
     for k in range(len(pilots)):

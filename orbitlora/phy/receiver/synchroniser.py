@@ -10,11 +10,10 @@ from scipy.special import gammainccinv
 from orbitlora.phy.frame.layout import sync_symbols
 from orbitlora.phy.packet_waveform import Samples
 from orbitlora.phy.radio import Radio
-from orbitlora.phy.receiver.acquisition import POINTS, align, settle
+from orbitlora.phy.receiver.acquisition import POINTS, best_alignment, settle
 from orbitlora.phy.receiver.detection import DOWNCHIRP_WINDOWS, find_downchirps, scan
-from orbitlora.phy.receiver.models import MOST_DRIFT, TRACKING_CAPTURE
 from orbitlora.phy.receiver.stream import Stream
-from orbitlora.phy.receiver.track import OFFSET, START, STATE_SHAPE, TRACK, WANDER
+from orbitlora.phy.receiver.track import START, STATE_SHAPE, TRACK, WANDER
 from orbitlora.phy.receiver.workspace import Workspace
 from orbitlora.profile import Floats
 
@@ -23,8 +22,6 @@ KEPT_SYMBOLS = 80
 
 _MOST_PREAMBLE_PILOTS = 8
 _CANDIDATES = 10
-_COARSE_DRIFTS = np.linspace(-MOST_DRIFT, MOST_DRIFT, 17)
-_FINE_DRIFTS = np.linspace(-0.08, 0.08, 5)
 _FALSE_ALARMS_A_WINDOW = 0.01
 # What a low orbit and a plain crystal make likely. Larger values are found too, a little later.
 _LIKELY_RATE_HZ_S = 300.0
@@ -42,13 +39,14 @@ class Synchroniser:
         self._threshold, self._ceiling = _detection_levels(windows, radio.chips)
         # Summed over the pilots: what a lock needs, and what ends the search for a better one.
         self._least_power = 30 + 3 * len(self._pilots)
-        self._sure_power = 30 + 6 * len(self._pilots)
+        self._sure_power = 30.0 + 6 * len(self._pilots)
         drift = min(max(_LIKELY_RATE_HZ_S * radio.symbol_time_s**2, 0.004), 0.5)
         slip = max(_LIKELY_CLOCK_ERROR * radio.chips, 0.004)
         self._spreads = drift, slip
         self._wander = np.array([0.003, 0.01 * slip, 0.01, 0.01 * drift]) ** 2
         self._tones = np.zeros((DOWNCHIRP_WINDOWS, radio.chips), np.float32)
         self._candidates = np.zeros((_CANDIDATES, 3))
+        self._trial = np.zeros(STATE_SHAPE[1])
         self._spectra = np.zeros((len(self._pilots) + 2, 2 * POINTS), np.float32)
         self._levels = np.zeros(len(self._pilots))
         self._sums = np.zeros(len(self._pilots), np.complex64)
@@ -114,32 +112,21 @@ class Synchroniser:
 
     def _best_alignment(self, samples: Samples, chip: int) -> Floats | None:
         find_downchirps(samples, self._work, chip, self._tones, self._candidates)
-        best, best_power = None, 0.7 * self._least_power
-        candidates = self._candidates.tolist()
-        for tried, (window, tone, down_power) in enumerate(candidates):
-            if down_power <= 0.25 * candidates[0][2] or (tried == 3 and best is None):
-                break
-            sure = False
-            for offset in self._offsets(tone):
-                state = np.zeros(STATE_SHAPE)
-                state[TRACK, START], state[TRACK, OFFSET] = window + offset, offset
-                power = self._align(samples, state[TRACK], _COARSE_DRIFTS)
-                if power > max(0.85 * best_power, 0.7 * self._least_power):
-                    power = self._align(samples, state[TRACK], _FINE_DRIFTS)
-                if power > best_power:
-                    best, best_power = state, power
-                    # An alignment that is one symbol out leaves a pilot missing.
-                    weakest = min(self._levels[:4].tolist()) * len(self._pilots)
-                    sure = power > self._sure_power and weakest > 0.6 * power
-            if sure:
-                break
-        return best
-
-    def _align(self, samples: Samples, track: Floats, drifts: Floats) -> float:
-        work, spread = self._work, self._spreads[0]
-        return align(
-            samples, work, self._pilots, track, drifts, spread, self._spectra, self._levels
+        state = np.zeros(STATE_SHAPE)
+        found = best_alignment(
+            samples,
+            self._work,
+            self._pilots,
+            self._candidates,
+            self._spreads[0],
+            0.7 * self._least_power,
+            self._sure_power,
+            self._spectra,
+            self._levels,
+            self._trial,
+            state[TRACK],
         )
+        return state if found else None
 
     def _pilots_are_present(self) -> bool:
         """Whether downchirps and sync word are there, and about as strong as the preamble."""
@@ -155,11 +142,6 @@ class Synchroniser:
         )
         self.other_sync_words += down and not sync
         return down and sync
-
-    def _offsets(self, tone: float) -> list[float]:
-        """The downchirps give twice the offset, so near ±B/4 it has two readings."""
-        both = (tone / 2, tone / 2 - self._chips / 2)
-        return [value for value in both if abs(value) <= TRACKING_CAPTURE * self._chips + 1]
 
 
 @functools.cache

@@ -1,5 +1,7 @@
 """Writes the page, and any figures, of a study's results."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 import xarray as xr
@@ -14,16 +16,20 @@ def write_report(results: Results, folder: PathLike) -> None:
 
     The page is drawn from the results alone. Either every file is replaced or none is.
     """
-    files = report_files(results) | {"results.nc": netcdf_bytes(results)}
+    saved = cache(partial(netcdf_bytes, results))
+    files = report_files(results, meanwhile=saved) | {"results.nc": saved()}
     write_files({Path(folder, name): content for name, content in files.items()})
 
 
-def report_files(results: Results) -> dict[str, bytes]:
+def report_files(
+    results: Results, meanwhile: Callable[[], object] | None = None
+) -> dict[str, bytes]:
+    """`meanwhile` may be called while a second process draws."""
     study = results.attrs.get("study")
     if study == "run" and isinstance(results, xr.DataTree):
         from orbitlora.report.run_page import run_page
 
-        return {"report.html": run_page(results).encode()}
+        return {"report.html": run_page(results, meanwhile).encode()}
     if study == "paper" and isinstance(results, xr.DataTree):
         from orbitlora.report.paper import paper_files
 

@@ -8,7 +8,7 @@ from orbitlora.io.scenario import Scenario, load_scenario
 from orbitlora.studies.run import headline
 
 # Planes, satellites a plane, devices. Rising, so that each peak of memory is its own row's.
-SIZES = ((10, 10, 10_000), (25, 40, 10_000), (25, 40, 100_000))
+SIZES = ((10, 10, 10_000), (25, 40, 10_000), (25, 40, 30_000))
 
 
 def _cell(planes: int, satellites_per_plane: int, devices: int) -> Scenario:

@@ -105,7 +105,8 @@ def main() -> NoReturn:
     if "sweep" not in arguments:
         second_process.lighten()
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        # A file or pipe would get the locale's code page, which loses other alphabets' names.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     if sys.stderr.isatty():
         from orbitlora.cli.progress_bar import progress_bar
 

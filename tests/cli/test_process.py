@@ -31,6 +31,15 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "xarray", "matplotlib", "numba", "pydantic", "skyfield"} & set(printed)
 
 
+@pytest.mark.parametrize("form", ["csv", "ics"])
+def test_redirected_output_is_utf8_whatever_the_locale(form, tmp_path):
+    (tmp_path / "sites.csv").write_bytes("name,lat,lon\nТомск,56.5,85".encode())
+    ascii_locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    line = [*ORBITLORA, "passes", "--site", "sites.csv", "--start", DAY, "--format", form]
+    done = subprocess.run(line, cwd=tmp_path, env=os.environ | ascii_locale, capture_output=True)
+    assert "Томск".encode() in done.stdout
+
+
 def test_a_closed_pipe_is_silent():
     with subprocess.Popen(
         ORBITLORA + DOPPLER, stdout=subprocess.PIPE, stderr=subprocess.PIPE

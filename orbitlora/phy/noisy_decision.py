@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitlora.phy.kernels import Integers, kernel, turn
+from orbitlora.phy.kernels import Integers, helper, kernel, turn
 
 # A float's bits, read as an integer, follow its logarithm from below. That bounds −ln(byte/256)
 # with no call that would stop the loop from being vectorised.
@@ -19,6 +19,7 @@ _BITS_OF_256 = np.float32(256).view(np.int32)
 _LN_PER_BIT = np.float32(math.log(2) / 2**23)
 _ROUNDING = 1 - 1e-6
 _GROUP = 32
+_PLACE_BITS = np.uint32(1) << np.arange(_GROUP, dtype=np.uint32)
 
 
 def noisy_decisions(
@@ -47,33 +48,44 @@ def _decide(
 ) -> None:
     chips = first_bits.shape[1]
     reach = np.empty(chips, np.float32)
-    as_integers = reach.view(np.int32)
     for row in range(len(pairs)):
         for j in range(chips):
-            reach[j] = first_bits[row, j]
-        for j in range(chips):
             real, imag = pairs[row, 2 * j], pairs[row, 2 * j + 1]
-            most_noise = np.sqrt(np.float32(_BITS_OF_256 - as_integers[j]) * _LN_PER_BIT)
+            below_256 = np.int32(_BITS_OF_256 - np.float32(first_bits[row, j]).view(np.int32))
+            most_noise = np.sqrt(np.float32(below_256) * _LN_PER_BIT)
             reach[j] = np.sqrt(real * real + imag * imag) + most_noise
 
-        best, first = -1.0, likely[row] & (chips - 1)
-        for group in range(-1, chips // _GROUP):
-            begin, end = (first, first + 1) if group < 0 else (group * _GROUP, (group + 1) * _GROUP)
-            to_beat, hopeful = np.float32(best * _ROUNDING), np.int32(0)
-            for j in range(np.uint64(begin), np.uint64(end)):
-                hopeful |= np.int32(reach[j] > to_beat)
-            if not hopeful:
-                continue
-            for j in range(np.uint64(begin), np.uint64(end)):
-                if reach[j] <= to_beat:
-                    continue
-                reach[j] = -2  # the likely bin comes round again in its group
-                size = math.sqrt(
-                    float(pairs[row, j + j]) ** 2 + float(pairs[row, j + j + np.uint64(1)]) ** 2
-                )
-                noise = math.sqrt(-math.log((first_bits[row, j] + 1 - random.random()) / 256))
-                if size + noise > best:
-                    way = turn(random.random())
-                    total = math.sqrt((size + noise * way.real) ** 2 + (noise * way.imag) ** 2)
+        j = likely[row] & (chips - 1)
+        value = complex(pairs[row, 2 * j], pairs[row, 2 * j + 1])
+        best = _with_noise(value, first_bits[row, j], -1.0, random)
+        winners[row], reach[j], to_beat = j, -1, np.float32(best * _ROUNDING)
+        for begin in range(0, chips, _GROUP):
+            # One bit for each bin that could win, so that the others cost no branch.
+            hopeful = np.uint32(0)
+            for place in range(_GROUP):
+                is_hopeful = reach[np.uint64(begin + place)] > to_beat
+                hopeful = np.uint32(hopeful | (_PLACE_BITS[place] if is_hopeful else np.uint32(0)))
+            while hopeful:
+                rest = np.uint32(hopeful & (hopeful - 1))
+                j, hopeful = begin + _log2(hopeful ^ rest), rest
+                if reach[j] > to_beat:
+                    value = complex(pairs[row, 2 * j], pairs[row, 2 * j + 1])
+                    total = _with_noise(value, first_bits[row, j], best, random)
                     if total > best:
                         best, winners[row], to_beat = total, j, np.float32(total * _ROUNDING)
+
+
+@helper
+def _log2(power_of_two: np.uint32) -> int:
+    return int(np.float32(power_of_two).view(np.int32) >> 23) - 127
+
+
+@helper
+def _with_noise(value: complex, first_bits: int, best: float, random: np.random.Generator) -> float:
+    """The magnitude of a bin with its noise, or 0 if no phase of that noise would beat `best`."""
+    size = math.sqrt(float(value.real) ** 2 + float(value.imag) ** 2)
+    noise = math.sqrt(-math.log((first_bits + 1 - random.random()) / 256))
+    if size + noise <= best:
+        return 0.0
+    way = turn(random.random())
+    return math.sqrt((size + noise * way.real) ** 2 + (noise * way.imag) ** 2)
